@@ -1,0 +1,23 @@
+package dev.slipring.ring.internal;
+
+/**
+ * One cache line of the ring.
+ *
+ * <pre>
+ *  0        8        16                               64
+ * +--------+--------+--------------------------------+
+ * | stamp  | header |              body              |
+ * +--------+--------+--------------------------------+
+ * </pre>
+ *
+ * Header and body mean nothing to the ring. They may be read once the stamp is {@code READY} in the reader's lap, and
+ * what was read is good if head had not passed the position afterwards.
+ */
+public final class Cell {
+    public static final int BYTES = 64;
+    public static final int HEADER_OFFSET = 8;
+    public static final int BODY_OFFSET = 16;
+    public static final int BODY_BYTES = BYTES - BODY_OFFSET;
+
+    private Cell() {}
+}
