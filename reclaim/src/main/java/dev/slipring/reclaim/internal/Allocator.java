@@ -1,0 +1,141 @@
+package dev.slipring.reclaim.internal;
+
+import org.agrona.BitUtil;
+
+/**
+ * One publisher's end of an arena: {@link #reserve}, write the record, publish it, then {@link #commit} or
+ * {@link #abort}. For one thread at a time, with one record at a time.
+ *
+ * <p>A publisher among others owns a page only while it writes a record. It seals the page after each one and reopens
+ * it by CAS for the next, so an idle publisher holds nothing that could keep a large record out, and anyone can go on
+ * filling a page that another began. A publisher that is alone keeps its page, and spares itself the CAS.
+ *
+ * <p>A publisher that sleeps while it owns a run costs the others that run. If it dies, {@link Arena#sealRunsOf} seals
+ * it. The page's fill is stored before the record is published, so it covers every record that matters.
+ */
+public final class Allocator {
+    /** Returned in place of a reference when kept, named and owned runs leave no room. */
+    public static final int FULL = -1;
+
+    private final PageTable table;
+    private final RunFinder finder;
+    private final int pageBytes;
+    private final int pageShift;
+    private final long owned;
+    private final boolean alone;
+
+    /** The page that small records go to, and whether it is owned now. */
+    private int smallPage;
+
+    private boolean ownsSmallPage;
+
+    /** The first page of the run last owned, how much of it was filled before the open record, and its next word. */
+    private int page;
+
+    private int filledBefore;
+    private long wordOnRelease;
+
+    /** @param alone whether no other allocator can be open on the arena */
+    public Allocator(Arena arena, int owner, boolean alone) {
+        this.table = arena.table();
+        this.finder = new RunFinder(arena, owner);
+        this.pageBytes = arena.pageBytes();
+        this.pageShift = Integer.numberOfTrailingZeros(pageBytes);
+        this.owned = PageTable.owned(owner);
+        this.alone = alone;
+        this.smallPage = table.lastOpened();
+    }
+
+    /** Reserves a record of 1 byte or more. Returns its reference, the offset in the arena, or {@link #FULL}. */
+    public int reserve(int length) {
+        int bytes = BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
+        boolean appended = bytes < pageBytes && (ownsSmallPage ? hasRoom(bytes) : reopen(smallPage, bytes));
+        if (!appended && !open(bytes)) {
+            return FULL;
+        }
+        truncate(length);
+        return (page << pageShift) + filledBefore;
+    }
+
+    /** Says that the open record needs only this many bytes, so that the rest of its first page can be used. */
+    public void truncate(int length) {
+        table.setFilled(page, Math.min(pageBytes, filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT)));
+    }
+
+    /** Ends the open record, which was published at a position. Wait-free. */
+    public void commit(long position) {
+        wordOnRelease = PageTable.sealed(position + 1);
+        endRecord();
+    }
+
+    /** Ends the open record, which was not published. Wait-free. */
+    public void abort() {
+        table.setFilled(page, filledBefore);
+        endRecord();
+    }
+
+    private void endRecord() {
+        if (!(alone && ownsSmallPage)) {
+            release();
+        }
+    }
+
+    private void release() {
+        ownsSmallPage = false;
+        table.set(page, wordOnRelease);
+    }
+
+    /** Returns whether the owned page has room, and notes where. */
+    private boolean hasRoom(int bytes) {
+        long filled = table.filled(page);
+        filledBefore = (int) filled;
+        return fits(filled, bytes);
+    }
+
+    private boolean fits(long filled, int bytes) {
+        return filled >= 0 && filled <= pageBytes - bytes;
+    }
+
+    /** Takes a sealed page back to append to it. That overwrites nothing, so readers and hazard slots do not matter. */
+    private boolean reopen(int candidate, int bytes) {
+        long word = table.word(candidate);
+        if (PageTable.state(word) != PageTable.SEALED
+                || !fits(table.filled(candidate), bytes)
+                || !table.compareAndSet(candidate, word, owned)) {
+            return false;
+        }
+        page = candidate;
+        wordOnRelease = word;
+        if (!hasRoom(bytes)) {
+            release();
+            return false;
+        }
+        smallPage = candidate;
+        ownsSmallPage = true;
+        return true;
+    }
+
+    /** Finds room for a record that does not go into the current page. */
+    private boolean open(int bytes) {
+        if (ownsSmallPage) {
+            release();
+        }
+        boolean small = bytes < pageBytes;
+        if (small && reopen(table.lastOpened(), bytes)) {
+            return true;
+        }
+        int first = finder.take((bytes + pageBytes - 1) >>> pageShift);
+        if (first == RunFinder.NONE) {
+            return false;
+        }
+        page = first;
+        filledBefore = 0;
+        wordOnRelease = PageTable.FREE;
+        if (small) {
+            smallPage = first;
+            ownsSmallPage = true;
+            table.setLastOpened(first);
+        }
+        return true;
+    }
+}

@@ -1,0 +1,116 @@
+package dev.slipring.reclaim.internal;
+
+import org.agrona.concurrent.AtomicBuffer;
+
+/**
+ * Who has which page: the arena's only truth.
+ *
+ * <pre>
+ * table:  0 the page at which to search next | 128 the page last opened for small records | 256 a slot for each page
+ * slot:   0 word, 8 bytes filled (128 in all)
+ *
+ *  63                                       2 1     0
+ * +------------------------------------------+-------+
+ * |     OWNED: the owner, SEALED: the end    | state |
+ * +------------------------------------------+-------+
+ * </pre>
+ *
+ * The table always divides the arena into runs. The word of a run's first page speaks for all of it, and the others are
+ * {@link #LINKED}. Only its owner reshapes a run: one store of {@code LINKED} merges it with the next run, which the
+ * owner has taken too, and one store of {@code FREE} splits the rest off. So there is no half-done state to repair, and
+ * a run that is reused at its old length costs one CAS however long it is.
+ */
+public final class PageTable {
+    public static final int FREE = 0;
+    public static final int LINKED = 1;
+    public static final int OWNED = 2;
+    public static final int SEALED = 3;
+
+    private static final int SLOT_BYTES = 128;
+    private static final int NEXT_OFFSET = 0;
+    private static final int LAST_OPENED_OFFSET = 128;
+    private static final int SLOTS_OFFSET = 256;
+    private static final int FILLED_OFFSET = 8;
+    private static final int STATE_BITS = 2;
+
+    private final AtomicBuffer buffer;
+    private final int tableOffset;
+    private final int pages;
+
+    PageTable(AtomicBuffer buffer, ArenaLayout layout) {
+        this.buffer = buffer;
+        this.tableOffset = layout.tableOffset();
+        this.pages = layout.pages();
+    }
+
+    public static int bytes(int pages) {
+        return SLOTS_OFFSET + pages * SLOT_BYTES;
+    }
+
+    public static int state(long word) {
+        return (int) word & ((1 << STATE_BITS) - 1);
+    }
+
+    /** Returns the owner of an owned run, or the end of a sealed one. */
+    public static long value(long word) {
+        return word >>> STATE_BITS;
+    }
+
+    static long owned(int owner) {
+        return (long) owner << STATE_BITS | OWNED;
+    }
+
+    static long sealed(long end) {
+        return end << STATE_BITS | SEALED;
+    }
+
+    public long word(int page) {
+        return buffer.getLongVolatile(slot(page));
+    }
+
+    boolean compareAndSet(int page, long expected, long word) {
+        // [page] acquires the last owner's fill and links; pairs with set.
+        return buffer.compareAndSetLong(slot(page), expected, word);
+    }
+
+    /** Stores a word of a run that the caller owns. */
+    void set(int page, long word) {
+        // [page] releases; pairs with compareAndSet.
+        buffer.putLongRelease(slot(page), word);
+    }
+
+    /** Returns how much of a page its records take. It is exact for the page's owner, and a guess for others. */
+    long filled(int page) {
+        return buffer.getLong(slot(page) + FILLED_OFFSET);
+    }
+
+    void setFilled(int page, int bytes) {
+        buffer.putLong(slot(page) + FILLED_OFFSET, bytes);
+    }
+
+    int next() {
+        return hint(NEXT_OFFSET);
+    }
+
+    void setNext(int page) {
+        buffer.putLongRelease(tableOffset + NEXT_OFFSET, page);
+    }
+
+    int lastOpened() {
+        return hint(LAST_OPENED_OFFSET);
+    }
+
+    void setLastOpened(int page) {
+        buffer.putLongRelease(tableOffset + LAST_OPENED_OFFSET, page);
+    }
+
+    /** Reads a word that only steers a search, so that any value will do. */
+    private int hint(int offset) {
+        long page = buffer.getLongVolatile(tableOffset + offset);
+        return page >= 0 && page < pages ? (int) page : 0;
+    }
+
+    private int slot(int page) {
+        return tableOffset + SLOTS_OFFSET + page * SLOT_BYTES;
+    }
+}
