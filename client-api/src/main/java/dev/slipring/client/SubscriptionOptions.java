@@ -1,0 +1,160 @@
+package dev.slipring.client;
+
+import dev.slipring.client.internal.Names;
+import dev.slipring.client.internal.SubscriptionSpec;
+import dev.slipring.client.internal.SubscriptionSpec.Start;
+import java.util.Objects;
+
+/**
+ * The kind of a subscription, where it starts and what it sees. Immutable: each setter returns a changed copy, or
+ * throws an {@link IllegalArgumentException} if it does not apply to the kind.
+ *
+ * <p>For a durable subscription or a group the start counts only when the name is new. A name has 1 to 64 ASCII
+ * letters, digits, dots, dashes and underscores, and does not begin with a dot or a dash.
+ */
+public final class SubscriptionOptions {
+    /** The ways to consume a topic. Later releases may add kinds. */
+    public enum Kind {
+        /** Sees everything, in order. Publishers wait for it while its process lives. */
+        LOSSLESS,
+        /** Lossless, with a named cursor that stays in the topic. Publishers wait for it until it is deleted. */
+        DURABLE,
+        /** Never makes a publisher wait. When overrun it skips, and is told what it missed. */
+        LOSSY,
+        /** A named work queue: each entry goes to one worker. Publishers wait for it until it is deleted. */
+        GROUP
+    }
+
+    static {
+        SubscriptionSpec.readOptionsWith(options -> options.spec);
+    }
+
+    private final SubscriptionSpec spec;
+
+    private SubscriptionOptions(SubscriptionSpec spec) {
+        this.spec = spec;
+    }
+
+    /** A {@link Kind#LOSSLESS} subscription, from the latest position. */
+    public static SubscriptionOptions lossless() {
+        return new SubscriptionOptions(new SubscriptionSpec(Kind.LOSSLESS, "", Start.LATEST));
+    }
+
+    /** A {@link Kind#DURABLE} subscription, which has one holder at a time. A new name starts at the earliest. */
+    public static SubscriptionOptions durable(String name) {
+        return new SubscriptionOptions(
+                new SubscriptionSpec(Kind.DURABLE, Names.check("subscription", name), Start.EARLIEST));
+    }
+
+    /** A {@link Kind#LOSSY} subscription, from the latest position. */
+    public static SubscriptionOptions lossy() {
+        return new SubscriptionOptions(new SubscriptionSpec(Kind.LOSSY, "", Start.LATEST));
+    }
+
+    /** One worker of a {@link Kind#GROUP}. A new group starts at the earliest position. */
+    public static SubscriptionOptions group(String name) {
+        return new SubscriptionOptions(new SubscriptionSpec(Kind.GROUP, Names.check("group", name), Start.EARLIEST));
+    }
+
+    /** Starts with the oldest message still kept. */
+    public SubscriptionOptions fromEarliest() {
+        return startingAt(Start.EARLIEST, 0);
+    }
+
+    /** Starts with the next message to be published. */
+    public SubscriptionOptions fromLatest() {
+        return startingAt(Start.LATEST, 0);
+    }
+
+    /** Starts at a position, which must be kept still, or be the topic's end. */
+    public SubscriptionOptions from(long position) {
+        return startingAt(Start.POSITION, notNegative("a position", position));
+    }
+
+    /** Starts with the last {@code count} messages that pass the filter, or all that are kept. Not for a group. */
+    public SubscriptionOptions fromLast(long count) {
+        require(spec.kind != Kind.GROUP, "a group cannot start from the last messages");
+        return startingAt(Start.LAST, notNegative("a count of messages", count));
+    }
+
+    /** Delivers nothing at or above a position. It is finished when {@link Subscription#position()} gets there. */
+    public SubscriptionOptions until(long position) {
+        SubscriptionOptions copy = copy();
+        copy.spec.end = notNegative("a position", position);
+        return copy;
+    }
+
+    /** Delivers only messages with one of these tags, without touching the others' payloads. Not for a group. */
+    public SubscriptionOptions tags(int... tags) {
+        require(spec.kind != Kind.GROUP, "a group cannot filter by tag: it must finish every entry");
+        require(tags.length > 0, "a filter needs at least one tag");
+        SubscriptionOptions copy = copy();
+        copy.spec.tags = tags.clone();
+        return copy;
+    }
+
+    /**
+     * Moves a lossless or durable cursor only on {@link Subscription#acknowledge()}, rather than when the handler
+     * returns. Publishers wait for what is unacknowledged, and a durable subscription's next holder gets it again.
+     */
+    public SubscriptionOptions manualAcknowledge() {
+        require(
+                spec.kind == Kind.LOSSLESS || spec.kind == Kind.DURABLE,
+                "only a lossless or durable subscription acknowledges");
+        SubscriptionOptions copy = copy();
+        copy.spec.manualAcknowledge = true;
+        return copy;
+    }
+
+    /** Tells a handler which positions a lossy subscription missed. */
+    public SubscriptionOptions onGap(GapHandler handler) {
+        require(spec.kind == Kind.LOSSY, "only a lossy subscription has gaps");
+        SubscriptionOptions copy = copy();
+        copy.spec.gapHandler = Objects.requireNonNull(handler);
+        return copy;
+    }
+
+    /** Makes a lossy subscription that was overrun go on from the newest entry, rather than the oldest one kept. */
+    public SubscriptionOptions resumeAtNewest() {
+        require(spec.kind == Kind.LOSSY, "only a lossy subscription can be overrun");
+        SubscriptionOptions copy = copy();
+        copy.spec.resumeAtNewest = true;
+        return copy;
+    }
+
+    /**
+     * Makes this worker give a message to {@code handler} once {@code maxDeliveries} deliveries have ended in an
+     * exception or a death. That handler has as many tries, after which the message is logged and dropped. Without this
+     * option a message is logged and dropped after 5 deliveries.
+     */
+    public SubscriptionOptions deadLetter(int maxDeliveries, MessageHandler handler) {
+        require(spec.kind == Kind.GROUP, "only a group has dead letters");
+        require(maxDeliveries > 0, "the number of deliveries must be at least 1, not " + maxDeliveries);
+        SubscriptionOptions copy = copy();
+        copy.spec.maxDeliveries = maxDeliveries;
+        copy.spec.deadLetterHandler = Objects.requireNonNull(handler);
+        return copy;
+    }
+
+    private SubscriptionOptions startingAt(Start start, long value) {
+        SubscriptionOptions copy = copy();
+        copy.spec.start = start;
+        copy.spec.startValue = value;
+        return copy;
+    }
+
+    private SubscriptionOptions copy() {
+        return new SubscriptionOptions(spec.copy());
+    }
+
+    private static long notNegative(String what, long value) {
+        require(value >= 0, what + " cannot be negative: " + value);
+        return value;
+    }
+
+    private static void require(boolean condition, String problem) {
+        if (!condition) {
+            throw new IllegalArgumentException(problem);
+        }
+    }
+}

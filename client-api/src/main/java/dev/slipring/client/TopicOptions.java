@@ -1,0 +1,113 @@
+package dev.slipring.client;
+
+import java.util.Arrays;
+
+/** A topic's geometry, which is fixed when it is created. Immutable: each setter returns a changed copy. */
+public final class TopicOptions {
+    private static final int CELLS = 0;
+    private static final int ARENA_BYTES = 1;
+    private static final int MAX_PUBLISHERS = 2;
+    private static final int MAX_SUBSCRIPTIONS = 3;
+    private static final int MAX_RETAINED = 4;
+    private static final int ARENA_STEP_BYTES = 64 << 10;
+    private static final TopicOptions DEFAULTS = new TopicOptions(new int[] {1 << 16, 8 << 20, 128, 128, 64});
+
+    private final int[] values;
+
+    private TopicOptions(int[] values) {
+        this.values = values;
+    }
+
+    /** Returns the defaults: 65,536 cells, an arena of 8 MiB, 128 publishers and 128 subscriptions. */
+    public static TopicOptions defaults() {
+        return DEFAULTS;
+    }
+
+    /** Sets how many entries the ring keeps, from 8 to 8,388,608. It is rounded up to a power of two. */
+    public TopicOptions cells(long cells) {
+        int asked = inRange("the number of cells", cells, 8, 1 << 23);
+        return with(CELLS, Integer.highestOneBit(asked - 1) << 1);
+    }
+
+    /** Returns how many entries the ring keeps. A cell takes 64 bytes. */
+    public int cells() {
+        return values[CELLS];
+    }
+
+    /** Sets the room for payloads over 48 bytes, from 64 KiB to 1 GiB. It is rounded up to a multiple of 64 KiB. */
+    public TopicOptions arenaBytes(long bytes) {
+        if (bytes < ARENA_STEP_BYTES || bytes > 1 << 30) {
+            throw new IllegalArgumentException("the arena must be from 64 KiB to 1 GiB, not " + bytes + " bytes");
+        }
+        return with(ARENA_BYTES, ((int) bytes + ARENA_STEP_BYTES - 1) & -ARENA_STEP_BYTES);
+    }
+
+    /** Returns the room for payloads over 48 bytes. */
+    public long arenaBytes() {
+        return values[ARENA_BYTES];
+    }
+
+    /** Returns the length in bytes of the longest message or batch, which is a quarter of the arena. */
+    public int maxMessageLength() {
+        return values[ARENA_BYTES] / 4;
+    }
+
+    /** Sets how many publishers can be open at once, from 1 to 1,024. */
+    public TopicOptions maxPublishers(int count) {
+        return with(MAX_PUBLISHERS, inRange("the number of publishers", count, 1, 1024));
+    }
+
+    /** Returns how many publishers can be open at once. */
+    public int maxPublishers() {
+        return values[MAX_PUBLISHERS];
+    }
+
+    /** Sets {@link #maxSubscriptions()}, from 1 to 1,024. */
+    public TopicOptions maxSubscriptions(int count) {
+        return with(MAX_SUBSCRIPTIONS, inRange("the number of subscriptions", count, 1, 1024));
+    }
+
+    /** Returns how many subscriptions can be open at once. It also bounds lossless, durable and group cursors. */
+    public int maxSubscriptions() {
+        return values[MAX_SUBSCRIPTIONS];
+    }
+
+    /** Sets how many messages in the arena each subscription can retain at once, from 1 to 4,096; 64 by default. */
+    public TopicOptions maxRetained(int count) {
+        return with(MAX_RETAINED, inRange("the number of retained messages", count, 1, 4096));
+    }
+
+    /** Returns how many messages in the arena each subscription can retain at once. */
+    public int maxRetained() {
+        return values[MAX_RETAINED];
+    }
+
+    private TopicOptions with(int index, int value) {
+        int[] changed = values.clone();
+        changed[index] = value;
+        return new TopicOptions(changed);
+    }
+
+    private static int inRange(String what, long value, int min, int max) {
+        if (value < min || value > max) {
+            throw new IllegalArgumentException(what + " must be from " + min + " to " + max + ", not " + value);
+        }
+        return (int) value;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+        return other instanceof TopicOptions options && Arrays.equals(values, options.values);
+    }
+
+    @Override
+    public int hashCode() {
+        return Arrays.hashCode(values);
+    }
+
+    @Override
+    public String toString() {
+        return cells() + " cells, an arena of " + arenaBytes() / 1024 + " KiB, " + maxPublishers() + " publishers, "
+                + maxSubscriptions() + " subscriptions, " + maxRetained() + " retained messages each";
+    }
+}

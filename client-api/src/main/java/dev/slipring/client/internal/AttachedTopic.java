@@ -1,0 +1,263 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.Publisher;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.Subscription;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.TopicStats;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A topic as one user of this JVM has it open: the mapping, the lock file, and the clients opened from it. */
+public final class AttachedTopic implements Topic {
+    private final TopicFile file;
+    private final LockFile lock;
+    private final SharedTopic shared;
+    private final Consumer<Topic> onClose;
+    private final List<Client> clients = new CopyOnWriteArrayList<>();
+
+    /** Keeps the lock file open during a call. Nothing that is done for each message takes it. */
+    private final ReadWriteLock calls = new ReentrantReadWriteLock();
+
+    private boolean closed;
+    private volatile @Nullable String loss;
+
+    private AttachedTopic(TopicFile file, LockFile lock, Consumer<Topic> onClose) {
+        this.file = file;
+        this.lock = lock;
+        this.shared = new SharedTopic(file, lock);
+        this.onClose = onClose;
+    }
+
+    public static AttachedTopic attach(TopicDirectory directory, String name, Consumer<Topic> onClose) {
+        TopicFile file = TopicFile.open(directory, name, true);
+        LockFile lock = file.openLock();
+        try {
+            AttachedTopic topic = new AttachedTopic(file, lock, onClose);
+            // Fails if the cursors are out of order.
+            topic.shared.ring.tail();
+            Housekeeper.watch(topic);
+            return topic;
+        } catch (RuntimeException | Error e) {
+            lock.release();
+            throw e;
+        }
+    }
+
+    public SharedTopic shared() {
+        return shared;
+    }
+
+    @Override
+    public String name() {
+        return shared.name;
+    }
+
+    @Override
+    public long id() {
+        return shared.header.id();
+    }
+
+    @Override
+    public TopicOptions options() {
+        return shared.options;
+    }
+
+    @Override
+    public Publisher publisher() {
+        return open(() -> TopicPublisher.open(shared, false));
+    }
+
+    @Override
+    public Publisher exclusivePublisher() {
+        return open(() -> TopicPublisher.open(shared, true));
+    }
+
+    @Override
+    public Subscription subscribe(SubscriptionOptions options) {
+        return open(() -> Reader.open(shared, SubscriptionSpec.of(options)));
+    }
+
+    private <T extends Client> T open(Supplier<T> opener) {
+        return call(() -> {
+            checkFile();
+            checkNotLost();
+            T client = opener.get();
+            clients.removeIf(Client::isDetached);
+            clients.add(client);
+            String how = loss;
+            if (how != null) {
+                client.lose(how);
+            }
+            Housekeeper.wake();
+            return client;
+        });
+    }
+
+    @Override
+    public long earliestPosition() {
+        return call(shared.ring::earliest);
+    }
+
+    @Override
+    public long endPosition() {
+        return call(shared.ring::settleAll);
+    }
+
+    @Override
+    public int subscriberCount() {
+        return call(() -> {
+            int count = 0;
+            for (int client = shared.layout.firstSubscriber(); client <= shared.layout.clients(); client++) {
+                if (shared.clients.kind(client) != null && !shared.recovery.recover(client)) {
+                    count++;
+                }
+            }
+            return count;
+        });
+    }
+
+    @Override
+    public void drain(Duration timeout) throws InterruptedException {
+        Backoff.checkInterrupt();
+        Backoff backoff = new Backoff();
+        backoff.start(timeout);
+        while (!call(this::isDrained)) {
+            if (!backoff.pause()) {
+                throw shared.failure(
+                        Reason.TIMED_OUT,
+                        "did not drain within " + timeout.toMillis() + " ms. Behind: " + Reports.whoIsBehind(stats())
+                                + ".");
+            }
+        }
+    }
+
+    private boolean isDrained() {
+        shared.recovery.recoverAll();
+        return Drain.isDone(shared);
+    }
+
+    @Override
+    public void deleteSubscription(String name) {
+        Names.check("subscription", name);
+        call(() -> {
+            new Joiner(shared).delete(name);
+            return name;
+        });
+    }
+
+    @Override
+    public TopicStats stats() {
+        return call(() -> StatsReader.read(shared));
+    }
+
+    /** Runs an action on the open topic. */
+    public <T> T call(Supplier<T> action) {
+        Lock open = calls.readLock();
+        open.lock();
+        try {
+            if (closed) {
+                throw new IllegalStateException("topic '" + shared.name + "' is closed");
+            }
+            checkNotLost();
+            return action.get();
+        } finally {
+            open.unlock();
+        }
+    }
+
+    private void checkNotLost() {
+        String how = loss;
+        if (how != null) {
+            throw Client.gone(shared, how);
+        }
+    }
+
+    /** Tells the clients if the topic's file has gone. */
+    private void checkFile() {
+        String how = file.loss(lock);
+        if (how != null) {
+            loss = how;
+            clients.forEach(client -> client.lose(how));
+        }
+    }
+
+    /** Returns whether a death elsewhere could keep one of our clients waiting. */
+    boolean isWaitingForOthers() {
+        for (Client client : clients) {
+            if (client.waitsForOthers() && client.isOpen()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Does the {@link Housekeeper}'s chores, unless the topic is closed or gone. */
+    void tend(boolean checkFile, boolean sweep) {
+        Lock open = calls.readLock();
+        open.lock();
+        try {
+            if (!closed && loss == null && checkFile) {
+                checkFile();
+            }
+            if (closed || loss != null) {
+                return;
+            }
+            if (sweep) {
+                shared.recovery.sweep();
+            } else if (isWaitingForOthers()) {
+                if (shared.isHeldBack()) {
+                    shared.recovery.recoverAll();
+                } else {
+                    shared.recovery.recoverBusyWorkers();
+                }
+            }
+        } finally {
+            open.unlock();
+        }
+    }
+
+    @Override
+    public void close() {
+        calls.writeLock().lock();
+        try {
+            if (closed) {
+                return;
+            }
+            closed = true;
+        } finally {
+            calls.writeLock().unlock();
+        }
+        Housekeeper.forget(this);
+        onClose.accept(this);
+        try {
+            closeAll(clients);
+        } finally {
+            lock.release();
+        }
+    }
+
+    /** Closes every client, even if one fails on a damaged topic. */
+    private static void closeAll(List<Client> clients) {
+        RuntimeException failure = null;
+        for (Client client : clients) {
+            try {
+                client.close();
+            } catch (RuntimeException e) {
+                failure = e;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
+    }
+}

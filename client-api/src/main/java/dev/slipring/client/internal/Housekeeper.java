@@ -1,0 +1,108 @@
+package dev.slipring.client.internal;
+
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One daemon thread that makes the system calls which publishers and subscriptions must not: it cleans up after dead
+ * clients and notices topics that have gone. Every attached JVM has one, so traffic never depends on a broker. It ends
+ * when nothing is attached.
+ *
+ * <p>Its timers decide only when to look. What it finds is decided by {@link Liveness}.
+ */
+final class Housekeeper implements Runnable {
+    /** How often to look for a dead client that one of ours may be waiting for. */
+    private static final long URGENT_NANOS = TimeUnit.MILLISECONDS.toNanos(30);
+
+    private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+    private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
+
+    private static final List<AttachedTopic> TOPICS = new CopyOnWriteArrayList<>();
+    private static @Nullable Thread thread;
+
+    private long lastFileCheckNanos = System.nanoTime();
+    private long lastSweepNanos = lastFileCheckNanos;
+    private @Nullable String lastFailure;
+
+    private Housekeeper() {}
+
+    static void watch(AttachedTopic topic) {
+        TOPICS.add(topic);
+        wake();
+    }
+
+    static synchronized void forget(AttachedTopic topic) {
+        TOPICS.remove(topic);
+        if (TOPICS.isEmpty()) {
+            LockSupport.unpark(thread);
+        }
+    }
+
+    /** Starts the thread, or makes it look at once at what there is to do. */
+    static synchronized void wake() {
+        if (thread == null) {
+            Thread started = new Thread(null, new Housekeeper(), "slipring-housekeeper", 0, false);
+            started.setDaemon(true);
+            started.setContextClassLoader(Housekeeper.class.getClassLoader());
+            started.start();
+            thread = started;
+        } else {
+            LockSupport.unpark(thread);
+        }
+    }
+
+    private static synchronized boolean retireIfIdle() {
+        if (LockFile.closeUnused() || !TOPICS.isEmpty()) {
+            return false;
+        }
+        thread = null;
+        return true;
+    }
+
+    @Override
+    public void run() {
+        do {
+            LockSupport.parkNanos(isUrgent() ? URGENT_NANOS : FILE_CHECK_NANOS);
+            // An interrupt meant for others must neither end this thread nor keep it from parking.
+            boolean unused = Thread.interrupted();
+            tendAll();
+        } while (!retireIfIdle());
+    }
+
+    private static boolean isUrgent() {
+        for (AttachedTopic topic : TOPICS) {
+            if (topic.isWaitingForOthers()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void tendAll() {
+        long now = System.nanoTime();
+        boolean sweep = now - lastSweepNanos >= SWEEP_NANOS;
+        boolean checkFiles = sweep || now - lastFileCheckNanos >= FILE_CHECK_NANOS;
+        lastSweepNanos = sweep ? now : lastSweepNanos;
+        lastFileCheckNanos = checkFiles ? now : lastFileCheckNanos;
+        for (AttachedTopic topic : TOPICS) {
+            try {
+                topic.tend(checkFiles, sweep);
+            } catch (RuntimeException | VirtualMachineError e) {
+                // A damaged or truncated topic, or a full heap, must not stop the care of the others.
+                report(topic, e);
+            }
+        }
+    }
+
+    private void report(AttachedTopic topic, Throwable failure) {
+        if (!failure.toString().equals(lastFailure)) {
+            lastFailure = failure.toString();
+            LoggerFactory.getLogger(Housekeeper.class)
+                    .warn("cannot look after topic '{}': {}", topic.name(), lastFailure);
+        }
+    }
+}

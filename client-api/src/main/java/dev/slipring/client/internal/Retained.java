@@ -1,0 +1,82 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.RetainedMessage;
+import dev.slipring.reclaim.internal.Hazards;
+import dev.slipring.ring.internal.Cell;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A retained message: a window on the arena under a hazard slot, or on a copy of what was in a cell. */
+final class Retained implements RetainedMessage {
+    private final UnsafeBuffer copy = new UnsafeBuffer(new byte[Cell.BODY_BYTES]);
+    private final PayloadView copyView = new PayloadView(copy);
+    private PayloadView arenaView;
+    private PayloadView payload = copyView;
+    private int tag;
+    private long position;
+
+    /** Who has the hazard slot, or null for a copy. */
+    private @Nullable Retention retention;
+
+    private int slot;
+    private volatile boolean held;
+
+    Retained(DirectBuffer mapping) {
+        this.arenaView = new PayloadView(mapping);
+    }
+
+    void fill(Delivery message, PayloadView source, Retention hazards) {
+        if (held) {
+            throw new IllegalArgumentException("a retained message must be closed before it is reused");
+        }
+        int page = message.page();
+        if (page == Hazards.NO_PAGE) {
+            source.getBytes(0, copy, 0, source.capacity());
+            payload = copyView;
+            payload.moveTo(0, source.capacity());
+            retention = null;
+        } else {
+            slot = hazards.protect(this, page);
+            retention = hazards;
+            if (arenaView.source() != source.source()) {
+                arenaView = new PayloadView(source.source());
+            }
+            payload = arenaView;
+            payload.moveTo(source.offset(), source.capacity());
+        }
+        tag = message.tag();
+        position = message.position();
+        held = true;
+    }
+
+    @Override
+    public DirectBuffer payload() {
+        return payload;
+    }
+
+    @Override
+    public int tag() {
+        return tag;
+    }
+
+    @Override
+    public long position() {
+        return position;
+    }
+
+    @Override
+    public void close() {
+        if (held) {
+            if (retention != null) {
+                retention.release(slot, this, true);
+            }
+            forget();
+        }
+    }
+
+    void forget() {
+        payload.empty();
+        held = false;
+    }
+}

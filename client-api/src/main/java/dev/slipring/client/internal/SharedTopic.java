@@ -1,0 +1,100 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.reclaim.internal.Arena;
+import dev.slipring.reclaim.internal.Horizon;
+import dev.slipring.ring.internal.Ring;
+import java.util.function.Function;
+import org.agrona.concurrent.AtomicBuffer;
+
+/** A topic's shared structures, over any buffer and any source of liveness. Thread-safe: all state is in the buffer. */
+public final class SharedTopic {
+    /** A running publisher fills a cell in nanoseconds. One that takes this long has lost its core, or its life. */
+    private static final long PATIENCE_NANOS = 50_000;
+
+    public final String name;
+    public final TopicHeader header;
+    public final TopicLayout layout;
+    public final TopicOptions options;
+    public final AtomicBuffer buffer;
+    public final Liveness liveness;
+    public final SideFiles sideFiles;
+    public final Ring ring;
+    public final Arena arena;
+    final ClientTable clients;
+    final SubscriptionTable subscriptions;
+    final LeaseTable leases;
+    final Exclusion exclusion;
+    final Sleepers sleepers;
+    public final Recovery recovery;
+
+    public SharedTopic(TopicFile file, Liveness liveness) {
+        this(file.name(), file.header(), file.buffer(), liveness, file.sideFiles(), PATIENCE_NANOS);
+    }
+
+    public SharedTopic(
+            String name,
+            TopicHeader header,
+            AtomicBuffer buffer,
+            Liveness liveness,
+            SideFiles sideFiles,
+            long patienceNanos) {
+        this.name = name;
+        this.header = header;
+        this.layout = header.layout();
+        this.options = layout.options();
+        this.buffer = buffer;
+        this.liveness = liveness;
+        this.sideFiles = sideFiles;
+        Function<String, SlipringException> damage = this::damaged;
+        this.ring = new Ring(buffer, layout.ring(), patienceNanos, damage);
+        this.arena = new Arena(buffer, layout.arena(), new RingHorizon(ring), damage);
+        this.clients = new ClientTable(this);
+        this.subscriptions = new SubscriptionTable(this);
+        this.leases = new LeaseTable(this);
+        this.exclusion = new Exclusion(this);
+        this.sleepers = new Sleepers(this);
+        this.recovery = new Recovery(this);
+    }
+
+    /** Notes that a publisher found no room. The note expires by itself when head moves. */
+    void noteHeldBack() {
+        long note = ring.head() + 1;
+        if (buffer.getLongVolatile(TopicLayout.HELD_AT) != note) {
+            buffer.putLongRelease(TopicLayout.HELD_AT, note);
+        }
+    }
+
+    /** Returns whether a publisher has found no room since head last moved. It steers sweeps and reports only. */
+    boolean isHeldBack() {
+        return buffer.getLongVolatile(TopicLayout.HELD_AT) == ring.head() + 1;
+    }
+
+    public SlipringException damaged(String what) {
+        return failure(Reason.DAMAGED, "is damaged: " + what + ". Delete it and create it again.");
+    }
+
+    /** {@code problem} completes "topic 'name' ...". */
+    public SlipringException failure(Reason reason, String problem) {
+        return new SlipringException(reason, "topic '" + name + "' " + problem);
+    }
+
+    private record RingHorizon(Ring ring) implements Horizon {
+        @Override
+        public long head() {
+            return ring.head();
+        }
+
+        @Override
+        public long tail() {
+            return ring.tail();
+        }
+
+        @Override
+        public long advanceHead(long position) {
+            return ring.advanceHead(position);
+        }
+    }
+}

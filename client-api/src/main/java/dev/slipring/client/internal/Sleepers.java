@@ -1,0 +1,59 @@
+package dev.slipring.client.internal;
+
+import org.agrona.concurrent.AtomicBuffer;
+
+/**
+ * Who is asleep: a ticket for each subscriber, and one word that publishers watch.
+ *
+ * <p>That word is odd if anybody may be asleep, and grows each time someone lies down. A publisher rings first and
+ * clears afterwards, by CAS from what it saw. So one that dies or pauses half-way hides no sleeper from the others, and
+ * none clears the notice of a sleeper that it did not ring.
+ */
+final class Sleepers {
+    private final AtomicBuffer buffer;
+    private final TopicLayout layout;
+
+    Sleepers(SharedTopic topic) {
+        this.buffer = topic.buffer;
+        this.layout = topic.layout;
+    }
+
+    /** Asks to be rung. The caller then looks for work once more. {@code ticket} is not 0, and new each time. */
+    void announce(int client, long ticket) {
+        buffer.putLongRelease(offset(client), ticket);
+        // [sleep] store, full fence, load. Either the publisher sees this, or our next look sees its commit.
+        long word;
+        do {
+            word = word();
+        } while (!buffer.compareAndSetLong(TopicLayout.SLEEPERS, word, (word + 2) | 1));
+    }
+
+    void withdraw(int client) {
+        buffer.putLongRelease(offset(client), 0);
+    }
+
+    long word() {
+        // [sleep] comes after the commit; pairs with announce.
+        return buffer.getLongVolatile(TopicLayout.SLEEPERS);
+    }
+
+    static boolean anyIn(long word) {
+        return (word & 1) != 0;
+    }
+
+    long ticket(int client) {
+        return buffer.getLongVolatile(offset(client));
+    }
+
+    void markRung(int client, long ticket) {
+        buffer.compareAndSetLong(offset(client), ticket, 0);
+    }
+
+    void markAllRung(long word) {
+        buffer.compareAndSetLong(TopicLayout.SLEEPERS, word, word - 1);
+    }
+
+    private int offset(int client) {
+        return layout.ticketsOffset + (client - layout.firstSubscriber()) * Long.BYTES;
+    }
+}

@@ -1,0 +1,99 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.Batch;
+import dev.slipring.client.Publisher;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A batch, framed on the heap and published by one copy. Its array grows to the largest batch and is then reused. */
+final class StagedBatch implements Batch {
+    private static final int INITIAL_BYTES = 4096;
+
+    private final TopicPublisher publisher;
+    private final int maxLength;
+    private final UnsafeBuffer source = new UnsafeBuffer();
+    private byte[] bytes = new byte[INITIAL_BYTES];
+    private final UnsafeBuffer staged = new UnsafeBuffer(bytes);
+    private int length;
+    private int size;
+
+    StagedBatch(TopicPublisher publisher, int maxLength) {
+        this.publisher = publisher;
+        this.maxLength = maxLength;
+    }
+
+    @Override
+    public Batch add(int tag, byte[] payload) {
+        source.wrap(payload);
+        return add(tag, source, 0, payload.length);
+    }
+
+    @Override
+    public Batch add(int tag, ByteBuffer payload) {
+        source.wrap(payload);
+        return add(tag, source, payload.position(), payload.remaining());
+    }
+
+    @Override
+    public Batch add(int tag, DirectBuffer payload, int offset, int payloadLength) {
+        Objects.checkFromIndexSize(offset, payloadLength, payload.capacity());
+        long end = length + Entries.framedLength(payloadLength);
+        if (end > bytes.length) {
+            grow(end);
+        }
+        staged.putLong(length, Entries.header(tag, payloadLength));
+        staged.putBytes(length + Entries.HEADER_BYTES, payload, offset, payloadLength);
+        length = (int) end;
+        size++;
+        return this;
+    }
+
+    private void grow(long end) {
+        publisher.checkLength(end);
+        bytes = Arrays.copyOf(bytes, (int) Math.min(maxLength, Math.max(end, 2L * bytes.length)));
+        staged.wrap(bytes);
+    }
+
+    @Override
+    public boolean fits(int payloadLength) {
+        return payloadLength >= 0 && length + Entries.framedLength(payloadLength) <= maxLength;
+    }
+
+    @Override
+    public int size() {
+        return size;
+    }
+
+    @Override
+    public long tryCommit() {
+        if (size == 0) {
+            throw new IllegalStateException("the batch is empty");
+        }
+        long position = publisher.offer(Entries.batchHeader(size, length), staged, 0, length);
+        if (position != Publisher.BACK_PRESSURED) {
+            clear();
+        }
+        return position;
+    }
+
+    @Override
+    public long commit(Duration timeout) throws InterruptedException {
+        Backoff.checkInterrupt();
+        for (boolean first = true; ; first = false) {
+            long position = tryCommit();
+            if (position != Publisher.BACK_PRESSURED) {
+                return position;
+            }
+            publisher.awaitRoom(first, timeout);
+        }
+    }
+
+    void clear() {
+        length = 0;
+        size = 0;
+    }
+}

@@ -1,0 +1,56 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.GapHandler;
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.SubscriptionOptions.Kind;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The values behind {@link SubscriptionOptions}, kept out of the public API. Not changed once that has returned. */
+public final class SubscriptionSpec implements Cloneable {
+    public enum Start {
+        EARLIEST,
+        LATEST,
+        POSITION,
+        LAST
+    }
+
+    private static volatile @Nullable Function<SubscriptionOptions, SubscriptionSpec> reader;
+
+    public final Kind kind;
+    public final String name;
+    public Start start;
+    public long startValue;
+    public long end = Long.MAX_VALUE;
+    public int[] tags = {};
+    public boolean manualAcknowledge;
+    public @Nullable GapHandler gapHandler;
+    public boolean resumeAtNewest;
+    public int maxDeliveries = 5;
+    public @Nullable MessageHandler deadLetterHandler;
+
+    public SubscriptionSpec(Kind kind, String name, Start start) {
+        this.kind = kind;
+        this.name = name;
+        this.start = start;
+    }
+
+    /** Called by {@link SubscriptionOptions} as it is initialised, so before any options exist. */
+    public static void readOptionsWith(Function<SubscriptionOptions, SubscriptionSpec> function) {
+        reader = function;
+    }
+
+    public static SubscriptionSpec of(SubscriptionOptions options) {
+        return Objects.requireNonNull(reader, "options").apply(options);
+    }
+
+    public SubscriptionSpec copy() {
+        try {
+            return (SubscriptionSpec) super.clone();
+        } catch (CloneNotSupportedException e) {
+            throw new AssertionError(e);
+        }
+    }
+}
