@@ -1,0 +1,124 @@
+package dev.slipring.broker;
+
+import dev.slipring.client.Slipring;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.TopicDirectory;
+import dev.slipring.client.internal.TopicStore;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * A broker inside your own program. It creates topics, and cleans up after their dead clients while it is open.
+ * Messages never pass through it, and topics outlast it. Any number may share a directory. Thread-safe.
+ *
+ * <pre>{@code
+ * try (Broker broker = Broker.embedded()) {
+ *     broker.ensureTopic("ticks");
+ * }
+ * }</pre>
+ */
+public final class Broker implements AutoCloseable {
+    private final Slipring slipring;
+    private final TopicStore store;
+    private final Access access;
+    private final Map<String, Topic> supervised = new HashMap<>();
+    private boolean closed;
+
+    private Broker(Path directory, Access access) {
+        this.slipring = Slipring.connect(directory);
+        this.store = new TopicStore(new TopicDirectory(directory));
+        this.access = access;
+    }
+
+    /** Starts a broker on {@link Slipring#defaultDirectory()}. */
+    public static Broker embedded() {
+        return embedded(Slipring.defaultDirectory());
+    }
+
+    /** Starts a broker on a directory. What it creates, the directory included, is private to the user. */
+    public static Broker embedded(Path directory) {
+        return new Broker(directory, Access.PRIVATE);
+    }
+
+    /**
+     * Starts a broker whose new topics every member of a Unix group can use, and so also spoil. A directory that is
+     * missing or empty is opened to the group too; any other must be so already.
+     */
+    public static Broker embedded(Path directory, String unixGroup) {
+        return new Broker(directory, Access.sharedWith(unixGroup));
+    }
+
+    /** Returns the directory, as an absolute path. */
+    public Path directory() {
+        return slipring.directory();
+    }
+
+    /** Creates a topic with the default geometry, unless there is one of that name, whatever its geometry. */
+    public synchronized void ensureTopic(String name) {
+        create(name, TopicOptions.defaults());
+    }
+
+    /**
+     * Creates a topic, unless there is one of that name and geometry. Of several processes that race to, one does.
+     *
+     * @return whether this call created it
+     * @throws SlipringException if the topic exists with another geometry, or the file system has no room for it
+     */
+    public synchronized boolean ensureTopic(String name, TopicOptions options) {
+        boolean created = create(name, options);
+        Topic topic = supervised.get(name);
+        if (topic != null && !topic.options().equals(options)) {
+            throw new SlipringException(
+                    Reason.ALREADY_EXISTS,
+                    "topic '" + name + "' already exists with another geometry.\nIt has " + topic.options()
+                            + ".\nYou asked for " + options + ".\nUse another name, or delete it first.");
+        }
+        return created;
+    }
+
+    private boolean create(String name, TopicOptions options) {
+        checkOpen();
+        boolean created = store.create(name, options, access);
+        stopSupervising(name);
+        supervised.put(name, slipring.attach(name));
+        return created;
+    }
+
+    /**
+     * Deletes a topic with all its messages and subscriptions.
+     *
+     * @param force whether to delete one that is damaged or has live clients, which then fail within a second
+     * @throws SlipringException if there is no such topic, or it needs {@code force}
+     */
+    public synchronized void deleteTopic(String name, boolean force) {
+        checkOpen();
+        store.delete(name, force);
+        stopSupervising(name);
+    }
+
+    private void stopSupervising(String name) {
+        Topic topic = supervised.remove(name);
+        if (topic != null) {
+            topic.close();
+        }
+    }
+
+    private void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("the broker of " + directory() + " is closed");
+        }
+    }
+
+    /** Stops supervising. Topics and their clients carry on. */
+    @Override
+    public synchronized void close() {
+        closed = true;
+        supervised.clear();
+        slipring.close();
+    }
+}
