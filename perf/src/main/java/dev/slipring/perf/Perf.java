@@ -1,0 +1,29 @@
+package dev.slipring.perf;
+
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point of {@code slipring-perf}. */
+@Command(
+        name = "slipring-perf",
+        description = "Benchmarks and stress tests of Slipring.",
+        synopsisSubcommandLabel = "COMMAND",
+        subcommands = {
+            CommandLine.HelpCommand.class,
+        })
+public final class Perf {
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Show this help and exit.")
+    boolean help;
+
+    private Perf() {}
+
+    public static void main(String[] arguments) {
+        System.exit(new CommandLine(new Perf()).execute(arguments));
+    }
+}

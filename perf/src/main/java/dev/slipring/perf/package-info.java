@@ -1,0 +1,5 @@
+/** The {@code slipring-perf} command: benchmarks and stress tests. */
+@NullMarked
+package dev.slipring.perf;
+
+import org.jspecify.annotations.NullMarked;
