@@ -33,6 +33,10 @@
       <artifactId>logback-classic</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.slipring</groupId>
       <artifactId>test-support</artifactId>
       <scope>test</scope>

@@ -1,0 +1,24 @@
+package dev.slipring.cli;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** The commands, in the order of the help. Classes are given by name, so that a run loads only the one it needs. */
+final class Commands {
+    private Commands() {}
+
+    /** Returns each command's class in this package, by the name in its {@code @Command}. */
+    static Map<String, String> classNames() {
+        Map<String, String> commands = new LinkedHashMap<>();
+        // Messages
+
+        // Topics and operation
+
+        // Other hosts
+
+        // Getting started
+
+        commands.put("help", "HelpCommand");
+        return commands;
+    }
+}
