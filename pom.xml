@@ -182,6 +182,46 @@
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>
           <version>3.6.2</version>
+          <!-- One runnable jar, for a module that sets program.name and program.main. -->
+          <executions>
+            <execution>
+              <id>program</id>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+              <configuration>
+                <outputFile>${project.build.directory}/${program.name}.jar</outputFile>
+                <createDependencyReducedPom>false</createDependencyReducedPom>
+                <filters>
+                  <filter>
+                    <artifact>*:*</artifact>
+                    <excludes>
+                      <exclude>module-info.class</exclude>
+                      <exclude>META-INF/MANIFEST.MF</exclude>
+                      <exclude>META-INF/INDEX.LIST</exclude>
+                      <exclude>META-INF/LICENSE*</exclude>
+                      <exclude>META-INF/AL2.0</exclude>
+                      <exclude>META-INF/LGPL2.1</exclude>
+                      <exclude>META-INF/versions/**</exclude>
+                    </excludes>
+                  </filter>
+                </filters>
+                <transformers>
+                  <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                  <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                    <mainClass>${program.main}</mainClass>
+                    <manifestEntries>
+                      <Implementation-Title>${program.name}</Implementation-Title>
+                      <Implementation-Version>${project.version}</Implementation-Version>
+                      <!-- Agrona needs the first, Aeron the next two, and Chronicle Core the rest. -->
+                      <Add-Opens>java.base/jdk.internal.misc java.base/sun.nio.ch java.base/java.util.zip java.base/jdk.internal.ref java.base/java.io java.base/java.lang java.base/java.lang.reflect java.base/java.nio java.base/java.util</Add-Opens>
+                      <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+                    </manifestEntries>
+                  </transformer>
+                </transformers>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-source-plugin</artifactId>
@@ -234,6 +274,18 @@
   </build>
 
   <profiles>
+    <!-- The launchers in bin/ build in a folder of their own, where they cannot disturb another build. -->
+    <profile>
+      <id>launcher</id>
+      <activation>
+        <property>
+          <name>launcher</name>
+        </property>
+      </activation>
+      <build>
+        <directory>${project.basedir}/target/launcher</directory>
+      </build>
+    </profile>
     <!-- The formatter, the linter and the type checks. -Dquick leaves them out. -->
     <profile>
       <id>checks</id>

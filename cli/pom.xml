@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>dev.slipring.cli</module.name>
+    <program.name>slipring</program.name>
+    <program.main>dev.slipring.cli.Main</program.main>
   </properties>
 
   <dependencies>
@@ -42,4 +44,12 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 </project>

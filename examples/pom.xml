@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>dev.slipring.examples</module.name>
+    <program.name>slipring-examples</program.name>
+    <program.main>dev.slipring.examples.Examples</program.main>
   </properties>
 
   <dependencies>
@@ -30,4 +32,22 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>launcher</id>
+      <activation>
+        <property>
+          <name>launcher</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

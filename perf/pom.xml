@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>dev.slipring.perf</module.name>
+    <program.name>slipring-perf</program.name>
+    <program.main>dev.slipring.perf.Perf</program.main>
   </properties>
 
   <dependencies>
@@ -66,4 +68,22 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>launcher</id>
+      <activation>
+        <property>
+          <name>launcher</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
