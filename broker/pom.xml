@@ -20,6 +20,17 @@
       <groupId>dev.slipring</groupId>
       <artifactId>client-api</artifactId>
     </dependency>
+    <!-- Only the standalone broker's options use these, so programs that embed a broker do not inherit them. -->
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exporter-httpserver</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>net.openhft</groupId>
+      <artifactId>chronicle-core</artifactId>
+      <optional>true</optional>
+    </dependency>
     <dependency>
       <groupId>dev.slipring</groupId>
       <artifactId>test-support</artifactId>

@@ -1,0 +1,186 @@
+package dev.slipring.broker.internal;
+
+import dev.slipring.client.Slipring;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicStats;
+import dev.slipring.client.internal.TopicDirectory;
+import dev.slipring.client.internal.TopicStore;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps every usable topic of a directory attached, which is all it takes to have it swept, and logs what happens
+ * there. For one thread, except for {@link #readAll()}.
+ */
+final class Supervisor implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Supervisor.class);
+
+    /** How often to tidy the directory, and to try again a topic that failed and whose file has not changed. */
+    private static final int CHORE_ROUNDS = 20;
+
+    private record Watched(
+            Topic topic, ClientLog log, @Nullable LockedMemory memory) {}
+
+    /** Why a topic cannot be used, and the attributes that its file had then. */
+    private record Trouble(String message, Map<String, Object> file) {}
+
+    private final TopicDirectory directory;
+    private final Slipring slipring;
+    private final boolean lockMemory;
+    private final Map<String, Watched> watched = new ConcurrentHashMap<>();
+    private final Map<String, Trouble> troubled = new ConcurrentHashMap<>();
+    private long rounds;
+    private boolean dropped;
+
+    Supervisor(TopicDirectory directory, boolean lockMemory) {
+        this.directory = directory;
+        this.slipring = Slipring.connect(directory.path());
+        this.lockMemory = lockMemory;
+    }
+
+    void round() {
+        boolean chores = rounds % CHORE_ROUNDS == 0;
+        Set<String> names = new HashSet<>(directory.topicNames());
+        troubled.keySet().retainAll(names);
+        for (String name : watched.keySet()) {
+            if (!names.contains(name)) {
+                LOG.info("topic '{}' was deleted", name);
+                drop(name);
+            }
+        }
+        for (String name : names) {
+            Watched topic = watched.get(name);
+            Trouble trouble = troubled.get(name);
+            if (topic != null) {
+                look(name, topic);
+            } else if (trouble == null || chores || !trouble.file().equals(attributes(name))) {
+                pickUp(name);
+            }
+        }
+        if (chores || dropped) {
+            new TopicStore(directory).tidy();
+        }
+        if (dropped) {
+            // Only the collector unmaps a topic, and until then a deleted one keeps its memory. An idle broker would
+            // not collect for days.
+            System.gc();
+            dropped = false;
+        }
+        rounds++;
+    }
+
+    private void look(String name, Watched topic) {
+        try {
+            topic.log().update(topic.topic().stats());
+        } catch (RuntimeException | InternalError e) {
+            drop(name);
+            if (e instanceof SlipringException failure && failure.reason() == Reason.TOPIC_GONE) {
+                LOG.warn("{}", describe(name, e));
+                pickUp(name);
+            } else {
+                noteTrouble(name, e, attributes(name));
+            }
+        }
+    }
+
+    private void pickUp(String name) {
+        Map<String, Object> file = attributes(name);
+        Topic topic = null;
+        TopicStats stats;
+        try {
+            topic = slipring.attach(name);
+            stats = topic.stats();
+        } catch (RuntimeException | InternalError e) {
+            if (topic != null) {
+                topic.close();
+                dropped = true;
+            }
+            if (!(e instanceof SlipringException failure && failure.reason() == Reason.NOT_FOUND)) {
+                noteTrouble(name, e, file);
+            }
+            return;
+        }
+        LOG.info("{}: supervising", name);
+        watched.put(name, new Watched(topic, new ClientLog(stats, LOG::info, LOG::warn), lock(name)));
+        troubled.remove(name);
+    }
+
+    /** A refusal in the first round stops the broker, while its operator is watching. Later it is only logged. */
+    private @Nullable LockedMemory lock(String name) {
+        try {
+            return lockMemory ? LockedMemory.of(directory, name) : null;
+        } catch (SlipringException e) {
+            if (rounds == 0 && e.reason() != Reason.NOT_FOUND) {
+                throw e;
+            }
+            LOG.error("{}", e.getMessage());
+            return null;
+        }
+    }
+
+    private void drop(String name) {
+        Watched topic = watched.remove(name);
+        if (topic != null) {
+            topic.topic().close();
+            if (topic.memory() != null) {
+                topic.memory().close();
+            }
+            dropped = true;
+        }
+    }
+
+    private void noteTrouble(String name, Throwable failure, Map<String, Object> file) {
+        Trouble trouble = new Trouble(describe(name, failure), file);
+        Trouble earlier = troubled.put(name, trouble);
+        if (earlier == null || !earlier.message().equals(trouble.message())) {
+            LOG.error("{}: not supervised: {}", name, trouble.message());
+        }
+    }
+
+    /** An {@link InternalError} is how the JVM reports a read from a mapping whose file has been cut short. */
+    private static String describe(String name, Throwable failure) {
+        return failure instanceof SlipringException
+                ? String.valueOf(failure.getMessage()).replace('\n', ' ')
+                : "topic '" + name + "' cannot be read: " + failure;
+    }
+
+    private Map<String, Object> attributes(String name) {
+        try {
+            return Files.readAttributes(directory.topicPath(name), "unix:ino,size,mode,uid,gid");
+        } catch (IOException e) {
+            return Map.of();
+        }
+    }
+
+    /** Returns the present state of each topic, which is empty for one that cannot be used. Thread-safe. */
+    Map<String, Optional<TopicStats>> readAll() {
+        Map<String, Optional<TopicStats>> all = new TreeMap<>();
+        troubled.keySet().forEach(name -> all.put(name, Optional.empty()));
+        watched.forEach((name, topic) -> {
+            try {
+                all.put(name, Optional.of(topic.topic().stats()));
+            } catch (RuntimeException | InternalError e) {
+                // The next round logs why.
+                all.put(name, Optional.empty());
+            }
+        });
+        return all;
+    }
+
+    @Override
+    public void close() {
+        watched.keySet().forEach(this::drop);
+        slipring.close();
+    }
+}
