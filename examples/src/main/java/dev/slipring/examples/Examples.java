@@ -15,7 +15,7 @@ public final class Examples {
     private record Example(String name, String summary, Program program) {}
 
     private interface Program {
-        void main(String[] args) throws Exception;
+        void run(String[] args) throws Exception;
     }
 
     private Examples() {}
@@ -38,7 +38,7 @@ public final class Examples {
 
     private static void run(Example example, String[] args) throws Exception {
         try {
-            example.program().main(args);
+            example.program().run(args);
         } catch (SlipringException e) {
             System.err.println("slipring-example: " + e.getMessage());
             System.exit(1);
