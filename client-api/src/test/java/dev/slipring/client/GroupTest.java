@@ -83,6 +83,8 @@ class GroupTest extends TopicFixture {
         assertThat(pollAll(second)).isEmpty();
         assertThatThrownBy(() -> first.poll(FAILS, 1)).isInstanceOf(ArithmeticException.class);
 
+        assertThat(pollAll(topic.subscribe(GROUP.until(0)))).isEmpty();
+
         List<String> seen = new ArrayList<>();
         MessageHandler note = message -> seen.add(checkedTag(message) + "x" + message.deliveryCount());
         second.poll(note, 2);

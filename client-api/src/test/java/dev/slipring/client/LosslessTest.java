@@ -98,6 +98,7 @@ class LosslessTest extends TopicFixture {
         SubscriptionOptions options = lossy ? SubscriptionOptions.lossy() : LOSSLESS;
         assertThat(pollAll(topic.subscribe(options.fromLast(5)))).containsExactly(2, 3, 1, 2, 3);
         assertThat(pollAll(topic.subscribe(options.tags(1, 3).fromLast(4)))).containsExactly(1, 3, 1, 3);
+        assertThat(pollAll(topic.subscribe(options.fromLast(2).until(1)))).containsExactly(2, 3);
         assertThat(pollAll(topic.subscribe(options.tags(2).fromEarliest()))).containsExactly(2, 2, 2);
     }
 

@@ -215,11 +215,7 @@ public final class AttachedTopic implements Topic {
             if (sweep) {
                 shared.recovery.sweep();
             } else if (isWaitingForOthers()) {
-                if (shared.isHeldBack()) {
-                    shared.recovery.recoverAll();
-                } else {
-                    shared.recovery.recoverBusyWorkers();
-                }
+                shared.recovery.recoverUrgent();
             }
         } finally {
             open.unlock();

@@ -3,6 +3,7 @@ package dev.slipring.client.internal;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.SubscriptionOptions.Kind;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.AtomicBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +37,8 @@ final class ClientTable {
     private static final int SUBSCRIPTION = 32;
     private static final int POSITION = 40;
     private static final int PRIVATE_CELL = 192;
+    private static final int ROUNDS = 20;
+    private static final long ROUND_PAUSE_NANOS = 1_000_000;
 
     /** A client's number, and its proof of life. */
     record Seat(int client, Liveness.Hold hold) {}
@@ -56,19 +59,22 @@ final class ClientTable {
         boolean subscriber = role == SUBSCRIBER;
         int first = subscriber ? layout.firstSubscriber() : 1;
         int last = subscriber ? layout.clients() : layout.firstSubscriber() - 1;
-        for (int client = first; client <= last; client++) {
-            Liveness.Hold hold = role(client) == FREE ? topic.liveness.tryHold(client) : null;
-            if (hold == null) {
-                continue;
+        for (int round = 0; round < ROUNDS; round++) {
+            boolean anyFree = false;
+            for (int client = first; client <= last; client++) {
+                if (role(client) == FREE) {
+                    anyFree = true;
+                    Seat seat = tryTake(client, role, pid);
+                    if (seat != null) {
+                        return seat;
+                    }
+                }
             }
-            if (role(client) == FREE) {
-                buffer.putLong(offset(client) + SERIAL, buffer.getAndAddLong(TopicLayout.ATTACHES, 1) + 1);
-                buffer.putLong(offset(client) + PID, pid);
-                // [exclusion] store, full fence, load; pairs with Exclusion.acquire.
-                buffer.putLongVolatile(offset(client), role);
-                return new Seat(client, hold);
+            if (!anyFree) {
+                break;
             }
-            hold.release();
+            // A cleaner, or a client that is leaving, still has the lock of a free slot.
+            LockSupport.parkNanos(ROUND_PAUSE_NANOS);
         }
         String what = subscriber ? "subscriptions" : "publishers";
         throw topic.failure(
@@ -77,10 +83,26 @@ final class ClientTable {
                         + ". Close one, or create the topic with a larger --max-" + what + ".");
     }
 
+    private @Nullable Seat tryTake(int client, int role, long pid) {
+        Liveness.Hold hold = topic.liveness.tryHold(client);
+        if (hold == null) {
+            return null;
+        }
+        if (role(client) != FREE) {
+            hold.release();
+            return null;
+        }
+        buffer.putLong(offset(client) + SERIAL, buffer.getAndAddLong(TopicLayout.ATTACHES, 1) + 1);
+        buffer.putLong(offset(client) + PID, pid);
+        // [exclusion] store, full fence, load; pairs with Exclusion.acquire.
+        buffer.putLongVolatile(offset(client), role);
+        return new Seat(client, hold);
+    }
+
     /** Frees a slot whose client holds nothing else. Returns false if another cleaner got there first. */
     boolean free(int client) {
         buffer.putLongRelease(offset(client) + KIND, 0);
-        buffer.putLongRelease(offset(client) + SUBSCRIPTION, 0);
+
         return buffer.getAndSetLong(offset(client), FREE) != FREE;
     }
 

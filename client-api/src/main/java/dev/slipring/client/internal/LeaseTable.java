@@ -151,16 +151,21 @@ final class LeaseTable {
     /** Makes a lease idle again. The state goes first: a job that could be delivered again must stay protected. */
     void finish(int lease) {
         long control = control(lease);
-        // [lease] the full fence keeps the next job's fields from being seen under this job's control word.
+        // [lease] store, then the load in tryTake: the next job's fields are never seen under this job's control word.
         buffer.putLongVolatile(offset(lease), Control.next(control, Control.owner(control), IDLE));
         hazards.clear(TopicLayout.hazardSlotOfLease(lease));
     }
 
-    /** Takes over a job of the group that waits for a worker. Returns its lease, or {@link #NONE}. */
-    int adopt(int client, long group) {
+    /**
+     * Takes over a job of the group, below a position, that waits for a worker. Returns its lease, or {@link #NONE}.
+     */
+    int adopt(int client, long group, long end) {
         for (int lease = 0; lease < used(); lease++) {
             long control = control(lease);
-            if (Control.state(control) == ORPHAN && group(lease) == group && change(lease, control, client, HELD)) {
+            if (Control.state(control) == ORPHAN
+                    && group(lease) == group
+                    && position(lease) < end
+                    && change(lease, control, client, HELD)) {
                 return lease;
             }
         }

@@ -65,6 +65,9 @@ final class OpenClaim implements Claim {
 
     @Override
     public MutableDirectBuffer buffer() {
+        if (open) {
+            publisher.noteUser();
+        }
         return view;
     }
 
@@ -118,6 +121,17 @@ final class OpenClaim implements Claim {
     public void abort() {
         if (open) {
             publisher.noteUser();
+            if (publisher.isOpen()) {
+                end();
+            } else {
+                endOnce();
+            }
+        }
+    }
+
+    /** Once the publisher is closed, the thread that opened the claim and one that it was handed to may both end it. */
+    private synchronized void endOnce() {
+        if (open) {
             end();
         }
     }
@@ -140,7 +154,7 @@ final class OpenClaim implements Claim {
         }
         publisher.noteUser();
         if (!publisher.isOpen()) {
-            end();
+            endOnce();
             publisher.checkOpen();
         }
     }

@@ -90,7 +90,9 @@ abstract class OrderedReader extends Reader {
     final void seekLast(long count) {
         long earliest = position;
         long missing = count;
-        for (position = ring.settleAll(); missing > 0 && position > earliest; position--) {
+        for (position = Math.max(earliest, Math.min(end, ring.settleAll()));
+                missing > 0 && position > earliest;
+                position--) {
             int state = open(position - 1);
             if (state == Ring.OVERRUN) {
                 return;

@@ -14,6 +14,9 @@ import java.nio.file.Files;
 public final class Recovery {
     private final SharedTopic topic;
 
+    /** The sum of the control words of the orphans last announced from here. */
+    private volatile long announcedOrphans;
+
     Recovery(SharedTopic topic) {
         this.topic = topic;
     }
@@ -34,15 +37,32 @@ public final class Recovery {
         }
     }
 
-    /** Cleans up after dead workers that may have a job. */
-    void recoverBusyWorkers() {
+    /**
+     * Frees the jobs of dead workers, and announces new orphans, whose maker may have died or paused before it could.
+     */
+    private void recoverJobs() {
+        long orphans = 0;
         for (int lease = 0; lease < topic.leases.used(); lease++) {
             long control = topic.leases.control(lease);
             int owner = Control.owner(control);
-            if (Control.state(control) != LeaseTable.IDLE && owner >= 1 && owner <= topic.layout.clients()) {
+            if (Control.state(control) == LeaseTable.ORPHAN) {
+                orphans += control;
+            } else if (Control.state(control) != LeaseTable.IDLE && owner >= 1 && owner <= topic.layout.clients()) {
                 recover(owner);
             }
         }
+        if (orphans != announcedOrphans) {
+            announcedOrphans = orphans;
+            topic.leases.announceOrphans();
+        }
+    }
+
+    /** Cleans up after those who may be keeping a publisher or a worker waiting. */
+    void recoverUrgent() {
+        if (topic.isHeldBack()) {
+            recoverAll();
+        }
+        recoverJobs();
     }
 
     /** Cleans up after a client if it is dead. Returns false if it is alive. */
@@ -69,6 +89,7 @@ public final class Recovery {
     }
 
     private void releaseSubscriber(int client) {
+        topic.clients.setSubscription(client, ClientTable.NO_SUBSCRIPTION);
         topic.subscriptions.release(client);
         topic.sleepers.withdraw(client);
         int first = topic.layout.firstHazardSlot(client);

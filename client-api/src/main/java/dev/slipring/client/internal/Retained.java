@@ -67,11 +67,10 @@ final class Retained implements RetainedMessage {
 
     @Override
     public void close() {
-        if (held) {
-            if (retention != null) {
-                retention.release(slot, this, true);
-            }
+        if (retention == null) {
             forget();
+        } else if (held) {
+            retention.release(slot, this, true);
         }
     }
 

@@ -46,11 +46,16 @@ final class Retention {
     }
 
     /** Clears a slot if this holder still has it, and frees the record's run if that was the last claim on it. */
-    boolean release(int slot, Retained holder, boolean mappingIsOurs) {
+    void release(int slot, Retained holder, boolean mappingIsOurs) {
         if (!holders.compareAndSet(slot, holder, RELEASING)) {
-            return false;
+            // Whoever was first must be done with the holder before our caller may refill it.
+            while (holders.get(slot) == RELEASING) {
+                Thread.yield();
+            }
+            return;
         }
         try {
+            holder.forget();
             if (mappingIsOurs) {
                 int page = Hazards.page(hazards.word(firstSlot + slot));
                 hazards.clear(firstSlot + slot);
@@ -61,15 +66,14 @@ final class Retention {
         } finally {
             holders.set(slot, null);
         }
-        return true;
     }
 
     /** Releases everything, and waits for releases that other threads have begun. */
     void close(boolean mappingIsOurs) {
         for (int slot = 0; slot < holders.length(); slot++) {
             for (Object holder = holders.get(slot); holder != null; holder = holders.get(slot)) {
-                if (holder instanceof Retained retained && release(slot, retained, mappingIsOurs)) {
-                    retained.forget();
+                if (holder instanceof Retained retained) {
+                    release(slot, retained, mappingIsOurs);
                 } else {
                     Thread.yield();
                 }

@@ -111,7 +111,8 @@ final class SubscriptionTable {
     /**
      * Gives a slot in {@code CREATING} its name and its lasting state, or returns false if a rival for the name got in
      * the way. Each rival shows its claim before it looks for others, and overrules those that it finds rather than
-     * wait for them. So at most one succeeds, and one that pauses stops nobody.
+     * wait for them. So at most one succeeds, and one that pauses stops no rival. (Its gate is open already, so
+     * publishers wait for it as for any paused lossless subscriber.)
      */
     boolean name(int slot, int client, String name, int state) {
         long creating = gates.control(slot);

@@ -109,7 +109,7 @@ final class Worker extends Reader {
         if (announcements == orphansSeen) {
             return false;
         }
-        int orphan = leases.adopt(id, group);
+        int orphan = leases.adopt(id, group, end);
         if (orphan == LeaseTable.NONE) {
             orphansSeen = announcements;
             return false;

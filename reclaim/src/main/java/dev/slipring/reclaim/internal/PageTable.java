@@ -80,7 +80,7 @@ public final class PageTable {
     }
 
     /** Returns how much of a page its records take. It is exact for the page's owner, and a guess for others. */
-    long filled(int page) {
+    public long filled(int page) {
         return buffer.getLong(slot(page) + FILLED_OFFSET);
     }
 
