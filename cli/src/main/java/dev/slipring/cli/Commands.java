@@ -17,6 +17,8 @@ final class Commands {
         // Other hosts
 
         // Getting started
+        commands.put("demo", "DemoCommand");
+        commands.put("completion", "CompletionCommand");
 
         commands.put("help", "HelpCommand");
         return commands;
