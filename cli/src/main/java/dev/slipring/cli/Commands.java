@@ -13,6 +13,14 @@ final class Commands {
         // Messages
 
         // Topics and operation
+        commands.put("topic", "TopicCommand");
+        commands.put("subscription", "SubscriptionCommand");
+        commands.put("drain", "DrainCommand");
+        commands.put("stat", "StatCommand");
+        commands.put("top", "TopCommand");
+        commands.put("check", "CheckCommand");
+        commands.put("doctor", "DoctorCommand");
+        commands.put("broker", "BrokerCommand");
 
         // Other hosts
 

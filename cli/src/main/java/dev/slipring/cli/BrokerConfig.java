@@ -1,0 +1,51 @@
+package dev.slipring.cli;
+
+import dev.slipring.broker.internal.BrokerSettings.DeclaredTopic;
+import dev.slipring.cli.YamlFile.Entry;
+import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.Names;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * What the broker's file declares. All of it is checked before anything is created.
+ *
+ * <pre>
+ * share-group: trading
+ * topics:
+ *   ticks:
+ *     cells: 1048576
+ *   orders:
+ * </pre>
+ */
+record BrokerConfig(Access access, List<DeclaredTopic> topics) {
+    static final BrokerConfig NONE = new BrokerConfig(Access.PRIVATE, List.of());
+
+    static BrokerConfig read(Path file) {
+        Access access = Access.PRIVATE;
+        List<DeclaredTopic> topics = new ArrayList<>();
+        for (Entry entry : YamlFile.read(file).entries("topics:")) {
+            entry.checkKeyIn(List.of("topics", "share-group"));
+            if (entry.key().equals("share-group")) {
+                access = entry.check(() -> Access.sharedWith(entry.text()));
+            } else {
+                entry.entries("ticks:").forEach(topic -> topics.add(declare(topic)));
+            }
+        }
+        return new BrokerConfig(access, List.copyOf(topics));
+    }
+
+    private static DeclaredTopic declare(Entry topic) {
+        String name = topic.check(() -> Names.check("topic", topic.key()));
+        Geometry geometry = new Geometry();
+        for (Entry setting : topic.entries("arena: 64m")) {
+            setting.checkKeyIn(Geometry.KEYS);
+            setting.check(() -> {
+                geometry.set(setting.key(), setting.text());
+                return geometry.options();
+            });
+        }
+        return new DeclaredTopic(name, topic.check(geometry::options), topic.origin());
+    }
+}
