@@ -10,9 +10,7 @@ import picocli.CommandLine.ScopeType;
         name = "slipring-perf",
         description = "Benchmarks and stress tests of Slipring.",
         synopsisSubcommandLabel = "COMMAND",
-        subcommands = {
-            CommandLine.HelpCommand.class,
-        })
+        subcommands = {})
 public final class Perf {
     @Option(
             names = {"-h", "--help"},
