@@ -11,10 +11,9 @@ import org.jspecify.annotations.Nullable;
  * <p>A message is a payload and a 32-bit tag of the caller's choice. Once a call has returned a position, every
  * lossless subscription gets the message, whichever process dies afterwards.
  *
- * <p>The {@code try} methods never wait for another process: they are lock-free, and wait-free on an exclusive
- * publisher. The others wait for room, and throw a {@link SlipringException} that names who held them back if the time
- * runs out. Nothing is published by a call that fails. A payload longer than {@link TopicOptions#maxMessageLength()} is
- * always an exception.
+ * <p>The {@code try} methods never wait for another process, and are wait-free on an exclusive publisher. The others
+ * wait for room, and throw a {@link SlipringException} that names who held them back if the time runs out. Nothing is
+ * published by a call that fails. A payload longer than {@link TopicOptions#maxMessageLength()} is always an exception.
  */
 public interface Publisher extends AutoCloseable {
     /** Returned in place of a position when unread or retained messages leave no room. Try again later. */

@@ -311,4 +311,24 @@ class PublisherTest extends TopicFixture {
             }
         }
     }
+
+    @Test
+    void claimsThatAreAbortedOrCutShortGiveTheirPagesBack() {
+        Topic topic = create(SMALL.cells(256));
+        Publisher publisher = topic.publisher();
+        publish(publisher, 0, 4, 16_384);
+        for (int i = 0; i < 20; i++) {
+            publisher.tryClaim(16_384).abort();
+        }
+        assertThat(topic.earliestPosition()).isOne();
+
+        Subscription subscription = topic.subscribe();
+        for (int tag = 0; tag < 100; tag++) {
+            Claim claim = publisher.tryClaim(16_384);
+            claim.buffer().putBytes(0, pattern(tag, 100));
+            claim.truncate(100);
+            claim.tryCommit(tag);
+        }
+        assertThat(pollAll(subscription)).isEqualTo(range(0, 100));
+    }
 }

@@ -88,20 +88,24 @@ final class OpenClaim implements Claim {
     public long tryCommit(int tag) {
         checkOpen();
         long header = Entries.header(tag, length);
-        boolean inline = Entries.isInline(length);
-        RingWriter writer = publisher.writer();
-        long position = inline ? writer.offer(header, buffer, offset, length) : writer.offer(header, reference);
-        if (position == RingWriter.FULL) {
-            return publisher.announce(position);
-        }
+        int record = reference;
+        boolean full = false;
         try {
-            if (!inline) {
-                allocator.commit(position);
+            long position;
+            if (Entries.isInline(length)) {
+                position = publisher.writer().offer(header, buffer, offset, length);
+            } else {
                 reference = NO_RECORD;
+                position = publisher.publishRecord(header, record);
             }
+            full = position == RingWriter.FULL;
             return publisher.announce(position);
         } finally {
-            end();
+            if (full) {
+                reference = record;
+            } else {
+                end();
+            }
         }
     }
 

@@ -141,16 +141,31 @@ public final class TopicPublisher extends Client implements Publisher {
         if (reference == Allocator.FULL) {
             return RingWriter.FULL;
         }
-        long position = RingWriter.FULL;
         try {
             buffer.putBytes(topic.arena.offsetOf(reference, length), bytes, offset, length);
+        } catch (RuntimeException | Error e) {
+            allocator.abort();
+            throw e;
+        }
+        long position = publishRecord(header, reference);
+        if (position == RingWriter.FULL) {
+            allocator.abort();
+        }
+        return position;
+    }
+
+    /** Publishes the open record. That ends it, even with an exception, unless the ring is full. */
+    long publishRecord(long header, int reference) {
+        long position;
+        try {
             position = writer.offer(header, reference);
-        } finally {
-            if (position == RingWriter.FULL) {
-                allocator.abort();
-            } else {
-                allocator.commit(position);
-            }
+        } catch (RuntimeException | Error e) {
+            // It may have come after the commit, so keep the record as a cleaner would.
+            allocator.commit(topic.ring.tail() - 1);
+            throw e;
+        }
+        if (position != RingWriter.FULL) {
+            allocator.commit(position);
         }
         return position;
     }

@@ -26,7 +26,9 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         this.next = ring.tail();
     }
 
-    /** Opens a lock-free writer. {@code owner}, from 1 to {@link Stamp#MAX_OWNER}, must be no other live writer's. */
+    /**
+     * Opens a writer among others. {@code owner}, from 1 to {@link Stamp#MAX_OWNER}, must be no other live writer's.
+     */
     public static RingWriter shared(Ring ring, int owner) {
         return new SharedWriter(ring, owner);
     }

@@ -1,7 +1,8 @@
 package dev.slipring.ring.internal;
 
 /**
- * A writer among others: one CAS claims a cell and one commits it. Lock-free.
+ * A writer among others: one CAS claims a cell and one commits it. It never waits, and is obstruction-free: it starts
+ * again only if it was revoked or another took the cell.
  *
  * <p>If it dies or sleeps between the two, whoever is held up revokes the claim and goes round. The cell's bytes stay
  * the writer's until it has noticed, so stores that it makes on waking land where nobody reads. If it dies or sleeps

@@ -53,13 +53,22 @@ public final class Allocator {
         if (!appended && !open(bytes)) {
             return FULL;
         }
-        truncate(length);
+        table.setFilled(page, Math.min(pageBytes, filledBefore + bytes));
         return (page << pageShift) + filledBefore;
     }
 
-    /** Says that the open record needs only this many bytes, so that the rest of its first page can be used. */
+    /** Says that the open record needs only this many bytes, and gives the rest back. Wait-free. */
     public void truncate(int length) {
-        table.setFilled(page, Math.min(pageBytes, filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT)));
+        int filled = filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
+        table.setFilled(page, Math.min(pageBytes, filled));
+        int end = page + Math.max(1, pagesFor(filled));
+        if (table.splitAt(end)) {
+            table.setNext(end);
+        }
+    }
+
+    private int pagesFor(int bytes) {
+        return (bytes + pageBytes - 1) >>> pageShift;
     }
 
     /** Ends the open record, which was published at a position. Wait-free. */
@@ -71,6 +80,10 @@ public final class Allocator {
     /** Ends the open record, which was not published. Wait-free. */
     public void abort() {
         table.setFilled(page, filledBefore);
+        if (wordOnRelease == PageTable.FREE) {
+            // The next search begins at this empty run, and evicts nothing for it.
+            table.setNext(page);
+        }
         endRecord();
     }
 
@@ -124,7 +137,7 @@ public final class Allocator {
         if (small && reopen(table.lastOpened(), bytes)) {
             return true;
         }
-        int first = finder.take((bytes + pageBytes - 1) >>> pageShift);
+        int first = finder.take(pagesFor(bytes));
         if (first == RunFinder.NONE) {
             return false;
         }

@@ -79,6 +79,15 @@ public final class PageTable {
         buffer.putLongRelease(slot(page), word);
     }
 
+    /** Frees what the caller's run has from this page on, if anything. The page before must be in that run. */
+    boolean splitAt(int page) {
+        boolean linked = page < pages && word(page) == LINKED;
+        if (linked) {
+            set(page, FREE);
+        }
+        return linked;
+    }
+
     /** Returns how much of a page its records take. It is exact for the page's owner, and a guess for others. */
     public long filled(int page) {
         return buffer.getLong(slot(page) + FILLED_OFFSET);

@@ -2,7 +2,7 @@ package dev.slipring.reclaim.internal;
 
 /**
  * Takes runs of pages for one owner, going round the arena so that the oldest records make way. For one thread at a
- * time. It never waits: a search is at most two rounds of the page table.
+ * time. It never waits: a search is at most three rounds of the page table.
  */
 final class RunFinder {
     static final int NONE = -1;
@@ -17,10 +17,11 @@ final class RunFinder {
     private final int pages;
     private final long owned;
 
-    // What the search under way has learnt.
+    // What the take under way has learnt.
+    private long head;
+    private long tail;
     private boolean scanned;
     private boolean headIsHeld;
-    private boolean sparedYoungRun;
 
     RunFinder(Arena arena, int owner) {
         this.arena = arena;
@@ -33,23 +34,33 @@ final class RunFinder {
 
     /** Takes a run of exactly this length and returns its first page, or {@link #NONE}. */
     int take(int length) {
+        head = horizon.head();
+        tail = horizon.tail();
         scanned = false;
         headIsHeld = false;
-        sparedYoungRun = false;
         // A run can be young out of turn, as after a long claim. Retiring it would drop all the history before it.
-        int first = search(length, true);
-        return first == NONE && sparedYoungRun && !headIsHeld ? search(length, false) : first;
+        int first = search(length, head + (tail - head + 1) / 2);
+        if (first == NONE && !headIsHeld) {
+            first = search(length, Long.MAX_VALUE);
+        }
+        return first == NONE && headIsHeld ? search(length, head) : first;
     }
 
-    private int search(int length, boolean spareYoung) {
+    /** Looks for adjacent runs that are free or end by {@code maxEnd}. Head moves only once enough have been found. */
+    private int search(int length, long maxEnd) {
         int page = table.next();
         int found = 0;
+        long end = 0;
         for (int step = 0; step < pages + length; step++) {
             long word = table.word(page);
-            boolean usable = word == PageTable.LINKED ? found > 0 : makeReusable(page, word, spareYoung);
+            boolean usable = word == PageTable.LINKED ? found > 0 : isCandidate(page, word, maxEnd);
+            end = Math.max(found == 0 ? 0 : end, PageTable.value(word));
             found = usable ? found + 1 : 0;
             page++;
             if (found == length) {
+                if (!retire(end)) {
+                    return NONE;
+                }
                 if (acquire(page - length, length)) {
                     table.setNext(page);
                     return page - length;
@@ -62,6 +73,43 @@ final class RunFinder {
             }
         }
         return NONE;
+    }
+
+    private boolean isCandidate(int page, long word, long maxEnd) {
+        if (PageTable.state(word) != PageTable.SEALED) {
+            return word == PageTable.FREE;
+        }
+        long end = PageTable.value(word);
+        if (end > tail) {
+            tail = horizon.tail();
+        }
+        if (end > tail) {
+            throw arena.damage.apply("page " + page + " is sealed at " + end + ", beyond tail " + tail);
+        }
+        if (end <= maxEnd && reclaimer.isNamed(page) && !scanned) {
+            scan();
+        }
+        return end <= maxEnd && !reclaimer.isNamed(page);
+    }
+
+    /** Gets head to {@code end}, and the reclaimer's verdicts up to date with that. Returns false if a gate forbids. */
+    private boolean retire(long end) {
+        if (end > head) {
+            head = horizon.advanceHead(Math.max(end, head + (tail - head) / EVICTED_FRACTION));
+            if (end > head) {
+                headIsHeld = true;
+                return false;
+            }
+        }
+        if (!reclaimer.isRetired(PageTable.sealed(end))) {
+            scan();
+        }
+        return true;
+    }
+
+    private void scan() {
+        reclaimer.scan();
+        scanned = true;
     }
 
     /** Takes the runs that cover the pages, one by one. Wherever the owner dies, it owns only whole, empty runs. */
@@ -82,48 +130,11 @@ final class RunFinder {
                 table.set(page, PageTable.LINKED);
             }
         }
-        if (end < pages && table.word(end) == PageTable.LINKED) {
-            table.set(end, PageTable.FREE);
-        }
+        table.splitAt(end);
         return true;
     }
 
     private boolean isReusable(int page, long word) {
         return word == PageTable.FREE || (reclaimer.isRetired(word) && !reclaimer.isNamed(page));
-    }
-
-    /** As {@link #isReusable}, after moving head or looking at the hazard slots again if that could help. */
-    private boolean makeReusable(int page, long word, boolean spareYoung) {
-        if (isReusable(page, word)) {
-            return true;
-        }
-        if (PageTable.state(word) != PageTable.SEALED) {
-            return false;
-        }
-        if (reclaimer.isRetired(word) ? scanned : !retire(page, PageTable.value(word), spareYoung)) {
-            return false;
-        }
-        reclaimer.scan();
-        scanned = true;
-        return isReusable(page, word);
-    }
-
-    /** Tries to get head to a run's end. */
-    private boolean retire(int page, long end, boolean spareYoung) {
-        long head = horizon.head();
-        if (end <= head || headIsHeld) {
-            return end <= head;
-        }
-        long tail = horizon.tail();
-        if (end > tail) {
-            throw arena.damage.apply("page " + page + " is sealed at " + end + ", beyond tail " + tail);
-        }
-        long kept = tail - head;
-        if (spareYoung && end - head > (kept + 1) / 2) {
-            sparedYoungRun = true;
-            return false;
-        }
-        headIsHeld = horizon.advanceHead(Math.max(end, head + kept / EVICTED_FRACTION)) < end;
-        return !headIsHeld;
     }
 }
