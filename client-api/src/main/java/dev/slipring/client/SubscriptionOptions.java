@@ -51,6 +51,19 @@ public final class SubscriptionOptions {
         return new SubscriptionOptions(new SubscriptionSpec(Kind.LOSSY, "", Start.LATEST));
     }
 
+    /**
+     * A {@link Kind#LOSSY} subscription to a topic with {@link TopicOptions#lastValues}. It delivers the latest message
+     * of every tag, and from then on the latest of each tag that has changed since it was last delivered. So it can be
+     * as slow as it likes, and still ends on the latest values. Positions rise within a tag, but not across tags.
+     *
+     * <p>{@link Subscription#position()} stays short of the positions read until their values are delivered.
+     */
+    public static SubscriptionOptions conflating() {
+        SubscriptionSpec spec = new SubscriptionSpec(Kind.LOSSY, "", Start.EARLIEST);
+        spec.lastValues = true;
+        return new SubscriptionOptions(spec);
+    }
+
     /** One worker of a {@link Kind#GROUP}. A new group starts at the earliest position. */
     public static SubscriptionOptions group(String name) {
         return new SubscriptionOptions(new SubscriptionSpec(Kind.GROUP, Names.check("group", name), Start.EARLIEST));
@@ -77,7 +90,27 @@ public final class SubscriptionOptions {
         return startingAt(Start.LAST, notNegative("a count of messages", count));
     }
 
-    /** Delivers nothing at or above a position. It is finished when {@link Subscription#position()} gets there. */
+    /**
+     * Starts a lossless subscription, to a topic with {@link TopicOptions#lastValues}, with the latest message of every
+     * tag as of one position, and goes on with all messages from there. The snapshot is copied when subscribing, and
+     * {@link Subscription#position()} is one short of its position until it is delivered.
+     */
+    public SubscriptionOptions fromSnapshot() {
+        if (isConflating()) {
+            return this;
+        }
+        require(spec.kind == Kind.LOSSLESS, "only a lossless or conflating subscription can start with a snapshot");
+        SubscriptionOptions copy = fromEarliest();
+        copy.spec.lastValues = true;
+        return copy;
+    }
+
+    /**
+     * Delivers nothing at or above a position. It is finished when {@link Subscription#position()} gets there.
+     *
+     * <p>Last values are the exception, being always those of the present: a snapshot is delivered whole, and a
+     * conflating subscription that was overrun may end on later values.
+     */
     public SubscriptionOptions until(long position) {
         SubscriptionOptions copy = copy();
         copy.spec.end = notNegative("a position", position);
@@ -109,6 +142,7 @@ public final class SubscriptionOptions {
     /** Tells a handler which positions a lossy subscription missed. */
     public SubscriptionOptions onGap(GapHandler handler) {
         require(spec.kind == Kind.LOSSY, "only a lossy subscription has gaps");
+        require(!isConflating(), "a conflating subscription has no gaps: it reports missing values");
         SubscriptionOptions copy = copy();
         copy.spec.gapHandler = Objects.requireNonNull(handler);
         return copy;
@@ -117,6 +151,7 @@ public final class SubscriptionOptions {
     /** Makes a lossy subscription that was overrun go on from the newest entry, rather than the oldest one kept. */
     public SubscriptionOptions resumeAtNewest() {
         require(spec.kind == Kind.LOSSY, "only a lossy subscription can be overrun");
+        require(!isConflating(), "a conflating subscription always resumes with the latest values");
         SubscriptionOptions copy = copy();
         copy.spec.resumeAtNewest = true;
         return copy;
@@ -136,8 +171,25 @@ public final class SubscriptionOptions {
         return copy;
     }
 
-    private SubscriptionOptions startingAt(Start start, long value) {
+    /**
+     * Tells a handler which values a snapshot or a conflating subscription cannot give. Without one, {@code poll}
+     * throws a {@link SlipringException} for each such report, and can then be called again.
+     */
+    public SubscriptionOptions onMissingValue(MissingValueHandler handler) {
+        require(spec.lastValues, "only a snapshot or a conflating subscription can miss values");
         SubscriptionOptions copy = copy();
+        copy.spec.missingHandler = Objects.requireNonNull(handler);
+        return copy;
+    }
+
+    private boolean isConflating() {
+        return spec.kind == Kind.LOSSY && spec.lastValues;
+    }
+
+    private SubscriptionOptions startingAt(Start start, long value) {
+        require(!isConflating(), "a conflating subscription always starts with a snapshot");
+        SubscriptionOptions copy = copy();
+        copy.spec.lastValues = false;
         copy.spec.start = start;
         copy.spec.startValue = value;
         return copy;

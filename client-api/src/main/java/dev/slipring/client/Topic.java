@@ -45,13 +45,20 @@ public interface Topic extends AutoCloseable {
      */
     Subscription subscribe(SubscriptionOptions options);
 
+    /**
+     * Returns a new object with which one thread can look up the latest message of any tag.
+     *
+     * @throws SlipringException if the topic was not created with {@link TopicOptions#lastValues}
+     */
+    LastValues lastValues();
+
     /** Returns the oldest position that a new subscription could start from. */
     long earliestPosition();
 
     /** Returns a position above all that is published so far, and not above any publish that starts later. */
     long endPosition();
 
-    /** Returns how many subscriptions live processes have open. Each worker of a group counts. */
+    /** Returns how many subscriptions live processes have open. Each worker of a group counts; brokers do not. */
     int subscriberCount();
 
     /**

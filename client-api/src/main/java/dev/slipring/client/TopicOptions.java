@@ -1,5 +1,7 @@
 package dev.slipring.client;
 
+import dev.slipring.client.internal.LastValueLayout;
+import dev.slipring.client.internal.Sizes;
 import java.util.Arrays;
 
 /** A topic's geometry, which is fixed when it is created. Immutable: each setter returns a changed copy. */
@@ -9,8 +11,11 @@ public final class TopicOptions {
     private static final int MAX_PUBLISHERS = 2;
     private static final int MAX_SUBSCRIPTIONS = 3;
     private static final int MAX_RETAINED = 4;
+    private static final int LAST_VALUE_KEYS = 5;
+    private static final int LAST_VALUE_BYTES = 6;
     private static final int ARENA_STEP_BYTES = 64 << 10;
-    private static final TopicOptions DEFAULTS = new TopicOptions(new int[] {1 << 16, 8 << 20, 128, 128, 64});
+    private static final int DEFAULT_VALUE_BYTES = 256;
+    private static final TopicOptions DEFAULTS = new TopicOptions(new int[] {1 << 16, 8 << 20, 128, 128, 64, 0, 0});
 
     private final int[] values;
 
@@ -82,6 +87,40 @@ public final class TopicOptions {
         return values[MAX_RETAINED];
     }
 
+    /** As {@link #lastValues(long, long)}, for values of up to 256 bytes. */
+    public TopicOptions lastValues(long keys) {
+        return lastValues(keys, DEFAULT_VALUE_BYTES);
+    }
+
+    /**
+     * Makes the topic keep the latest message of each tag, for {@link Topic#lastValues()}, snapshots and conflation.
+     * The table takes a little over twice {@code keys * valueBytes}, and may take 448 MiB.
+     *
+     * @param keys how many different tags, from 1 to 4,194,304
+     * @param valueBytes the longest message that is kept, from 1 byte to 1 MiB
+     */
+    public TopicOptions lastValues(long keys, long valueBytes) {
+        LastValueLayout table = new LastValueLayout(
+                inRange("the number of last values", keys, 1, 1 << 22),
+                inRange("the size of a last value in bytes", valueBytes, 1, 1 << 20));
+        if (table.bytes() > LastValueLayout.MAX_BYTES) {
+            throw new IllegalArgumentException(keys + " last values of " + valueBytes + " bytes need "
+                    + Sizes.format(table.bytes()) + ", and the limit is " + Sizes.format(LastValueLayout.MAX_BYTES)
+                    + ". Use fewer or smaller values, or several topics.");
+        }
+        return with(LAST_VALUE_KEYS, table.keys()).with(LAST_VALUE_BYTES, table.valueBytes());
+    }
+
+    /** Returns for how many tags the latest message is kept: 0 by default. */
+    public int lastValueKeys() {
+        return values[LAST_VALUE_KEYS];
+    }
+
+    /** Returns the length of the longest message that is kept as a last value, or 0 if none are kept. */
+    public int lastValueBytes() {
+        return values[LAST_VALUE_BYTES];
+    }
+
     private TopicOptions with(int index, int value) {
         int[] changed = values.clone();
         changed[index] = value;
@@ -108,6 +147,9 @@ public final class TopicOptions {
     @Override
     public String toString() {
         return cells() + " cells, an arena of " + arenaBytes() / 1024 + " KiB, " + maxPublishers() + " publishers, "
-                + maxSubscriptions() + " subscriptions, " + maxRetained() + " retained messages each";
+                + maxSubscriptions() + " subscriptions, " + maxRetained() + " retained messages each"
+                + (lastValueKeys() == 0
+                        ? ""
+                        : ", " + lastValueKeys() + " last values of " + lastValueBytes() + " bytes");
     }
 }

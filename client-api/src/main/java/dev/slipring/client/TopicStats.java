@@ -56,7 +56,9 @@ public interface TopicStats {
         /** The topic's only publisher. */
         EXCLUSIVE_PUBLISHER,
         /** A subscription of any kind. */
-        SUBSCRIBER
+        SUBSCRIBER,
+        /** A broker's lossless subscription, by which it keeps the last values. */
+        BROKER
     }
 
     /** An open publisher or subscription. */

@@ -1,5 +1,6 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.client.LastValues;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
@@ -28,7 +29,9 @@ public final class AttachedTopic implements Topic {
     /** Keeps the lock file open during a call. Nothing that is done for each message takes it. */
     private final ReadWriteLock calls = new ReentrantReadWriteLock();
 
-    private boolean closed;
+    private final Object keeperLock = new Object();
+    private @Nullable LastValueKeeper keeper;
+    private volatile boolean closed;
     private volatile @Nullable String loss;
 
     private AttachedTopic(TopicFile file, LockFile lock, Consumer<Topic> onClose) {
@@ -87,6 +90,25 @@ public final class AttachedTopic implements Topic {
         return open(() -> Reader.open(shared, SubscriptionSpec.of(options)));
     }
 
+    @Override
+    public LastValues lastValues() {
+        return call(() -> new LastValueLookup(shared, this::checkUsable));
+    }
+
+    /**
+     * Writes the topic's last-value table from now until {@link #close()}, or stands by while another broker does. It
+     * does nothing if the topic has no table, or on a second call.
+     *
+     * @throws dev.slipring.client.SlipringException if the topic has all the subscriptions it can take
+     */
+    public void keepLastValues() {
+        synchronized (keeperLock) {
+            if (keeper == null && shared.options.lastValueKeys() > 0) {
+                keeper = LastValueKeeper.start(open(() -> LastValueWriter.open(shared)));
+            }
+        }
+    }
+
     private <T extends Client> T open(Supplier<T> opener) {
         return call(() -> {
             checkFile();
@@ -118,7 +140,9 @@ public final class AttachedTopic implements Topic {
         return call(() -> {
             int count = 0;
             for (int client = shared.layout.firstSubscriber(); client <= shared.layout.clients(); client++) {
-                if (shared.clients.kind(client) != null && !shared.recovery.recover(client)) {
+                if (shared.clients.kind(client) != null
+                        && shared.clients.role(client) != ClientTable.BROKER
+                        && !shared.recovery.recover(client)) {
                     count++;
                 }
             }
@@ -165,14 +189,18 @@ public final class AttachedTopic implements Topic {
         Lock open = calls.readLock();
         open.lock();
         try {
-            if (closed) {
-                throw new IllegalStateException("topic '" + shared.name + "' is closed");
-            }
-            checkNotLost();
+            checkUsable();
             return action.get();
         } finally {
             open.unlock();
         }
+    }
+
+    private void checkUsable() {
+        if (closed) {
+            throw new IllegalStateException("topic '" + shared.name + "' is closed");
+        }
+        checkNotLost();
     }
 
     private void checkNotLost() {
@@ -236,6 +264,11 @@ public final class AttachedTopic implements Topic {
         Housekeeper.forget(this);
         onClose.accept(this);
         try {
+            synchronized (keeperLock) {
+                if (keeper != null) {
+                    keeper.stop();
+                }
+            }
             closeAll(clients);
         } finally {
             lock.release();

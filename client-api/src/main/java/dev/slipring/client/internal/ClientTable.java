@@ -25,6 +25,7 @@ final class ClientTable {
     static final int PUBLISHER = 1;
     static final int EXCLUSIVE_PUBLISHER = 2;
     static final int SUBSCRIBER = 3;
+    static final int BROKER = 4;
 
     static final int NO_SUBSCRIPTION = -1;
 
@@ -56,7 +57,7 @@ final class ClientTable {
     /** Takes a free slot for a role. */
     Seat take(int role) {
         long pid = ProcessHandle.current().pid();
-        boolean subscriber = role == SUBSCRIBER;
+        boolean subscriber = role == SUBSCRIBER || role == BROKER;
         int first = subscriber ? layout.firstSubscriber() : 1;
         int last = subscriber ? layout.clients() : layout.firstSubscriber() - 1;
         for (int round = 0; round < ROUNDS; round++) {

@@ -10,7 +10,7 @@ import dev.slipring.ring.internal.Ring;
  * A lossless or durable subscription. Its gate protects every cell and record from its cursor on, so it reads in place
  * with no fence for each message.
  */
-final class LosslessReader extends OrderedReader {
+class LosslessReader extends OrderedReader {
     /** A lossless cursor is stored after this many bytes, so that a waiting publisher does not fight for its line. */
     private static final int MAX_UNREPORTED_BYTES = 16 << 10;
 

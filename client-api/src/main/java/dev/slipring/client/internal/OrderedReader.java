@@ -45,7 +45,7 @@ abstract class OrderedReader extends Reader {
     abstract void polled();
 
     @Override
-    final int read(MessageHandler handler, int limit) {
+    int read(MessageHandler handler, int limit) {
         int count = 0;
         long stop = Math.min(end, position + ring.cells());
         try {
@@ -125,12 +125,12 @@ abstract class OrderedReader extends Reader {
     }
 
     @Override
-    final boolean isFinished() {
+    boolean isFinished() {
         return position >= end;
     }
 
     @Override
-    public final long position() {
+    public long position() {
         return position;
     }
 }

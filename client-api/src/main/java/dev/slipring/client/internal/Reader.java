@@ -37,8 +37,10 @@ public abstract class Reader extends Client implements Subscription {
         ClientTable.Seat seat = topic.clients.take(ClientTable.SUBSCRIBER);
         try {
             Reader reader = switch (spec.kind) {
-                case LOSSLESS, DURABLE -> new LosslessReader(topic, seat, spec);
-                case LOSSY -> new LossyReader(topic, seat, spec);
+                case LOSSLESS, DURABLE ->
+                    spec.lastValues ? new SnapshotReader(topic, seat, spec) : new LosslessReader(topic, seat, spec);
+                case LOSSY ->
+                    spec.lastValues ? new ConflatingReader(topic, seat, spec) : new LossyReader(topic, seat, spec);
                 case GROUP -> new Worker(topic, seat, spec);
             };
             topic.clients.setKind(seat.client(), spec.kind);

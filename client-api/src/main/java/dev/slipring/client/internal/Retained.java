@@ -1,13 +1,15 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.client.Message;
 import dev.slipring.client.RetainedMessage;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.ring.internal.Cell;
+import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A retained message: a window on the arena under a hazard slot, or on a copy of what was in a cell. */
+/** A retained message: a window on the arena under a hazard slot, or on a copy of a cell or a last value. */
 final class Retained implements RetainedMessage {
     private final UnsafeBuffer copy = new UnsafeBuffer(new byte[Cell.BODY_BYTES]);
     private final PayloadView copyView = new PayloadView(copy);
@@ -27,24 +29,41 @@ final class Retained implements RetainedMessage {
     }
 
     void fill(Delivery message, PayloadView source, Retention hazards) {
+        int page = message.page();
+        if (page == Hazards.NO_PAGE) {
+            fillCopy(message);
+            return;
+        }
+        checkClosed();
+        slot = hazards.protect(this, page);
+        retention = hazards;
+        if (arenaView.source() != source.source()) {
+            arenaView = new PayloadView(source.source());
+        }
+        payload = arenaView;
+        payload.moveTo(source.offset(), source.capacity());
+        hold(message);
+    }
+
+    void fillCopy(Message message) {
+        checkClosed();
+        if (message.length() > copy.capacity()) {
+            copy.wrap(new byte[BitUtil.findNextPositivePowerOfTwo(message.length())]);
+        }
+        message.payload().getBytes(0, copy, 0, message.length());
+        payload = copyView;
+        payload.moveTo(0, message.length());
+        retention = null;
+        hold(message);
+    }
+
+    private void checkClosed() {
         if (held) {
             throw new IllegalArgumentException("a retained message must be closed before it is reused");
         }
-        int page = message.page();
-        if (page == Hazards.NO_PAGE) {
-            source.getBytes(0, copy, 0, source.capacity());
-            payload = copyView;
-            payload.moveTo(0, source.capacity());
-            retention = null;
-        } else {
-            slot = hazards.protect(this, page);
-            retention = hazards;
-            if (arenaView.source() != source.source()) {
-                arenaView = new PayloadView(source.source());
-            }
-            payload = arenaView;
-            payload.moveTo(source.offset(), source.capacity());
-        }
+    }
+
+    private void hold(Message message) {
         tag = message.tag();
         position = message.position();
         held = true;

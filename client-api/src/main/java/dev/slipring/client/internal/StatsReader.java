@@ -139,6 +139,9 @@ public final class StatsReader {
         if (role == ClientTable.PUBLISHER) {
             return Role.PUBLISHER;
         }
+        if (role == ClientTable.BROKER) {
+            return Role.BROKER;
+        }
         return role == ClientTable.EXCLUSIVE_PUBLISHER ? Role.EXCLUSIVE_PUBLISHER : Role.SUBSCRIBER;
     }
 

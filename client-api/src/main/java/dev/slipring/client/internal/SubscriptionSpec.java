@@ -2,6 +2,7 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.GapHandler;
 import dev.slipring.client.MessageHandler;
+import dev.slipring.client.MissingValueHandler;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.SubscriptionOptions.Kind;
 import java.util.Objects;
@@ -30,6 +31,10 @@ public final class SubscriptionSpec implements Cloneable {
     public boolean resumeAtNewest;
     public int maxDeliveries = 5;
     public @Nullable MessageHandler deadLetterHandler;
+    public @Nullable MissingValueHandler missingHandler;
+
+    /** Makes a lossless subscription start with a snapshot, and a lossy one conflate. */
+    public boolean lastValues;
 
     public SubscriptionSpec(Kind kind, String name, Start start) {
         this.kind = kind;

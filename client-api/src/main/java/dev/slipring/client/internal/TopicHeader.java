@@ -13,7 +13,7 @@ import java.util.zip.CRC32;
  * <pre>
  *  0 "SLIPRING"   8 format version   12 required features   16 topic id (8 bytes)
  * 24 cells       28 arena bytes      32 page bytes          36 publishers   40 subscriptions   44 retained
- * 48 reserved, zero                 252 CRC-32 of all before it
+ * 48 last-value keys                 52 last-value bytes    56 reserved, zero               252 CRC-32 of all before it
  * </pre>
  */
 public record TopicHeader(long id, TopicLayout layout) {
@@ -31,7 +31,12 @@ public record TopicHeader(long id, TopicLayout layout) {
     private static final int PUBLISHERS = 36;
     private static final int SUBSCRIPTIONS = 40;
     private static final int RETAINED = 44;
+    private static final int LAST_VALUE_KEYS = 48;
+    private static final int LAST_VALUE_BYTES = 52;
     private static final int CHECKSUM = 252;
+
+    /** The required feature of a file that ends with a last-value table. */
+    private static final int LAST_VALUES = 1;
 
     ByteBuffer encode() {
         TopicOptions options = layout.options();
@@ -39,13 +44,16 @@ public record TopicHeader(long id, TopicLayout layout) {
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .putLong(0, MAGIC)
                 .putInt(VERSION, FORMAT_VERSION)
+                .putInt(REQUIRED_FEATURES, options.lastValueKeys() == 0 ? 0 : LAST_VALUES)
                 .putLong(ID, id)
                 .putInt(CELLS, options.cells())
                 .putInt(ARENA_BYTES, (int) options.arenaBytes())
                 .putInt(PAGE_BYTES, layout.arena().pageBytes())
                 .putInt(PUBLISHERS, options.maxPublishers())
                 .putInt(SUBSCRIPTIONS, options.maxSubscriptions())
-                .putInt(RETAINED, options.maxRetained());
+                .putInt(RETAINED, options.maxRetained())
+                .putInt(LAST_VALUE_KEYS, options.lastValueKeys())
+                .putInt(LAST_VALUE_BYTES, options.lastValueBytes());
         return bytes.putInt(CHECKSUM, checksum(bytes));
     }
 
@@ -73,7 +81,7 @@ public record TopicHeader(long id, TopicLayout layout) {
         if (version < 1 || bytes.getInt(CHECKSUM) != checksum(bytes)) {
             throw unusable(subject, "is damaged: its header fails the checksum");
         }
-        if (bytes.getInt(REQUIRED_FEATURES) != 0) {
+        if ((bytes.getInt(REQUIRED_FEATURES) & ~LAST_VALUES) != 0) {
             throw newer(subject, "features 0x" + Integer.toHexString(bytes.getInt(REQUIRED_FEATURES)));
         }
         TopicLayout layout = layout(bytes, subject);
@@ -94,6 +102,9 @@ public record TopicHeader(long id, TopicLayout layout) {
                     .maxPublishers(bytes.getInt(PUBLISHERS))
                     .maxSubscriptions(bytes.getInt(SUBSCRIPTIONS))
                     .maxRetained(bytes.getInt(RETAINED));
+            if ((bytes.getInt(REQUIRED_FEATURES) & LAST_VALUES) != 0) {
+                options = options.lastValues(bytes.getInt(LAST_VALUE_KEYS), bytes.getInt(LAST_VALUE_BYTES));
+            }
             return new TopicLayout(options, bytes.getInt(PAGE_BYTES));
         } catch (IllegalArgumentException e) {
             throw unusable(subject, "is damaged: " + e.getMessage());

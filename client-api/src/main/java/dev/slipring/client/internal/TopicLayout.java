@@ -13,7 +13,8 @@ import org.agrona.BitUtil;
  * Where everything lies in a topic's file. docs/file-format.md gives each field.
  *
  * <pre>
- * header | client slots | sleep tickets | subscription slots | leases | hazard slots | page table | cells | arena
+ * header | client slots | sleep tickets | subscription slots | leases | hazard slots | page table | cells | arena |
+ * last values, if any
  *
  * header:  0 {@link TopicHeader} | 256 home | 384 exclusive | 512 sleepers | 640 orphans, 648 leases ever used |
  *          768 attaches, 776 recoveries | 896 held at | 1024 the ring's cursors | 1536 to 4096 reserved
@@ -90,8 +91,16 @@ public final class TopicLayout {
         return arena;
     }
 
-    public int fileBytes() {
+    LastValueLayout lastValues() {
+        return new LastValueLayout(options.lastValueKeys(), options.lastValueBytes());
+    }
+
+    int lastValuesOffset() {
         return arena.end();
+    }
+
+    public int fileBytes() {
+        return lastValuesOffset() + (int) lastValues().bytes();
     }
 
     /** Returns the highest client number. */

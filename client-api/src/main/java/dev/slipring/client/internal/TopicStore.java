@@ -93,7 +93,7 @@ public final class TopicStore {
         }
         if (!force) {
             long live = StatsReader.read(directory, name).clients().stream()
-                    .filter(TopicStats.Client::alive)
+                    .filter(client -> client.alive() && client.role() != TopicStats.Role.BROKER)
                     .count();
             if (live > 0) {
                 throw new SlipringException(

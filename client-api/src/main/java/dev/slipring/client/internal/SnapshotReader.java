@@ -1,0 +1,61 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.MessageHandler;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A lossless subscription that begins with the latest value of each tag.
+ *
+ * <p>It joins, copies the table, and then applies the ring from the table's position to the tail. Every row that it
+ * copied is below that tail, so the copy is the topic's exact state there, and that is where the live stream starts.
+ */
+final class SnapshotReader extends LosslessReader {
+    private final long cut;
+    private @Nullable Conflation snapshot;
+
+    SnapshotReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
+        super(topic, seat, spec);
+        Conflation state = new Conflation(topic, spec);
+        do {
+            // Head may still be on its way to our gate, but cannot pass it.
+            if (ring.head() > position) {
+                throw topic.damaged("head has passed a lossless subscription at position " + position);
+            }
+            state.catchUp(Long.MAX_VALUE);
+        } while (state.isOverrun());
+        cut = state.position();
+        snapshot = state.hasNews() ? state : null;
+        // One short while the snapshot is undelivered, so that a drain waits for it.
+        position = snapshot == null ? cut : Math.max(position, cut - 1);
+        polled();
+    }
+
+    @Override
+    int read(MessageHandler handler, int limit) {
+        int count = 0;
+        if (snapshot != null) {
+            count = snapshot.deliver(this, handler, limit);
+            if (snapshot.hasNews()) {
+                return count;
+            }
+            snapshot = null;
+            position = cut;
+        }
+        return count + super.read(handler, limit - count);
+    }
+
+    @Override
+    boolean hasWork() {
+        return snapshot != null || super.hasWork();
+    }
+
+    @Override
+    boolean isFinished() {
+        return snapshot == null && super.isFinished();
+    }
+
+    @Override
+    public long position() {
+        return snapshot == null ? position : Math.min(end, cut) - 1;
+    }
+}
