@@ -16,6 +16,7 @@ import org.agrona.collections.IntArrayQueue;
  * slot:  0 status   1 queued   8 a {@link Value}
  * </pre>
  */
+@SuppressWarnings("EnumOrdinal") // The numbers never leave this object.
 final class PendingValues implements Message {
     static final int NO_SLOT = -1;
 
