@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.slipring.examples</module.name>
+    <not.a.library>true</not.a.library>
     <program.name>slipring-examples</program.name>
     <program.main>dev.slipring.examples.Examples</program.main>
   </properties>

@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>dev.slipring.ring</module.name>
+    <!-- All of this module is internal, so its Javadoc shows that. -->
+    <javadoc.excludes/>
   </properties>
 
   <dependencies>

@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.slipring.perf</module.name>
+    <not.a.library>true</not.a.library>
     <program.name>slipring-perf</program.name>
     <program.main>dev.slipring.perf.Perf</program.main>
   </properties>

@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.slipring.testing</module.name>
+    <not.a.library>true</not.a.library>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 </project>
