@@ -1,5 +1,6 @@
 package dev.slipring.perf;
 
+import dev.slipring.perf.compare.Compare;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -10,7 +11,9 @@ import picocli.CommandLine.ScopeType;
         name = "slipring-perf",
         description = "Benchmarks and stress tests of Slipring.",
         synopsisSubcommandLabel = "COMMAND",
-        subcommands = {})
+        subcommands = {
+            Compare.class,
+        })
 public final class Perf {
     @Option(
             names = {"-h", "--help"},

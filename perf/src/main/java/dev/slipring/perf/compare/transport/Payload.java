@@ -1,0 +1,71 @@
+package dev.slipring.perf.compare.transport;
+
+import org.agrona.BitUtil;
+import org.agrona.BufferUtil;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * Writes the message that every contender carries.
+ *
+ * <pre>
+ * message:  0 header | 8 the time at which it was due | 16 to the end: {@link #FILLER}
+ * header:   bits 0 to 47 sequence, from 1 | 48 to 55 the sending node | 56 last of its slice
+ * </pre>
+ */
+public final class Payload {
+    public static final long LAST = 1L << 56;
+
+    static final int TIME = 8;
+    static final int BODY = 16;
+    static final long FILLER = 0x5a5a_5a5a_5a5a_5a5aL;
+    static final int LINE = BitUtil.CACHE_LINE_LENGTH;
+    static final int NODE_SHIFT = 48;
+    static final int MAX_NODES = 256;
+
+    final int length;
+
+    /** How much of a claim is written and read: all of it, unless the scenario says {@code touch=first-line}. */
+    final int touched;
+
+    private final UnsafeBuffer template;
+
+    public Payload(Settings settings) {
+        length = settings.integer("size");
+        if (length <= BODY || length % Long.BYTES != 0) {
+            throw new IllegalArgumentException("a message's size must be a multiple of 8 from 24, not " + length);
+        }
+        touched = settings.is("touch", "first-line") ? Math.min(LINE, length) : length;
+        template = new UnsafeBuffer(BufferUtil.allocateDirectAligned(length, LINE));
+        template.setMemory(0, length, (byte) FILLER);
+    }
+
+    /** Returns the header of a node's first message. Each later one is greater by 1. */
+    public static long firstHeader(int node) {
+        return (long) node << NODE_SHIFT | 1;
+    }
+
+    /** Returns the message in private memory, for a transport to copy. */
+    UnsafeBuffer stage(long header, long time) {
+        template.putLong(0, header);
+        template.putLong(TIME, time);
+        return template;
+    }
+
+    /** Writes the message in place. */
+    void write(MutableDirectBuffer target, int offset, long header, long time) {
+        target.putLong(offset, header);
+        writeAfterHeader(target, offset, time);
+    }
+
+    void writeAfterHeader(MutableDirectBuffer target, int offset, long time) {
+        target.putLong(offset + TIME, time);
+        if (touched > LINE) {
+            target.putBytes(offset + BODY, template, BODY, touched - BODY);
+            return;
+        }
+        for (int at = BODY; at < touched; at += Long.BYTES) {
+            target.putLong(offset + at, FILLER);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package dev.slipring.perf.compare.transport;
+
+import org.HdrHistogram.Histogram;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Receives {@link Payload}s: checks each sender's sequence, and reads every cache line. */
+public final class Verifier {
+    private static final long SEQUENCE_MASK = (1L << Payload.NODE_SHIFT) - 1;
+
+    private final long[] lastSequences = new long[Payload.MAX_NODES];
+    private final int length;
+    private final int touched;
+    private final boolean gapsAllowed;
+    private final @Nullable Histogram latencies;
+    private long received;
+    private int finishedSenders;
+
+    /** Makes a verifier that records in {@code latencies}, if given, how long after it was due each message came. */
+    public Verifier(Payload payload, boolean gapsAllowed, @Nullable Histogram latencies) {
+        this.length = payload.length;
+        this.touched = payload.touched;
+        this.gapsAllowed = gapsAllowed;
+        this.latencies = latencies;
+    }
+
+    void accept(DirectBuffer buffer, int offset, int actualLength) {
+        if (actualLength != length) {
+            throw wrong("length", length, actualLength);
+        }
+        long header = buffer.getLong(offset);
+        int node = (int) (header >>> Payload.NODE_SHIFT) & (Payload.MAX_NODES - 1);
+        long sequence = header & SEQUENCE_MASK;
+        long expected = lastSequences[node] + 1;
+        if (sequence != expected && !(gapsAllowed && sequence > expected)) {
+            throw wrong("sequence", expected, sequence);
+        }
+        lastSequences[node] = sequence;
+        // The last word too, because a payload that does not start on a line ends on one more.
+        long difference = buffer.getLong(offset + touched - Long.BYTES) ^ Payload.FILLER;
+        for (int at = Payload.LINE; at < touched; at += Payload.LINE) {
+            difference |= buffer.getLong(offset + at) ^ Payload.FILLER;
+        }
+        if (difference != 0) {
+            throw wrong("content", Payload.FILLER, Payload.FILLER ^ difference);
+        }
+        if (latencies != null) {
+            latencies.recordValue(System.nanoTime() - buffer.getLong(offset + Payload.TIME));
+        }
+        received++;
+        finishedSenders += (int) (header / Payload.LAST);
+    }
+
+    private IllegalStateException wrong(String what, long expected, long actual) {
+        return new IllegalStateException("wrong " + what + ": expected " + expected + " and received " + actual);
+    }
+
+    /** Returns the messages of this slice so far. */
+    public long received() {
+        return received;
+    }
+
+    /** Returns how many senders' last messages of this slice have come. */
+    public int finishedSenders() {
+        return finishedSenders;
+    }
+
+    public void beginSlice() {
+        received = 0;
+        finishedSenders = 0;
+    }
+}
