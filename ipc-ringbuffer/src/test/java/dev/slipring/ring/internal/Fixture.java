@@ -1,0 +1,106 @@
+package dev.slipring.ring.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Arrays;
+import java.util.List;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A ring in memory of its own, with entries whose every byte follows from a number. */
+final class Fixture {
+    static final int GATES = 3;
+
+    /** The two kinds of writer. */
+    enum Kind {
+        SHARED,
+        EXCLUSIVE
+    }
+
+    /** What the ring throws for content that breaks its protocol. */
+    static final class Damage extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        Damage(String message) {
+            super(message);
+        }
+    }
+
+    final UnsafeBuffer buffer;
+    final Ring ring;
+
+    Fixture(int cells, long start) {
+        this(cells, start, 0);
+    }
+
+    Fixture(int cells, long start, long patienceNanos) {
+        RingLayout layout = RingLayout.packed(GATES, cells);
+        buffer = new UnsafeBuffer(new byte[layout.end()]);
+        ring = new Ring(buffer, layout, patienceNanos, Damage::new);
+        if (start != 0) {
+            ring.startAt(start);
+        }
+    }
+
+    /** Returns 0, and positions just before an int, an unsigned int, a lap's sign and a lap overflow. */
+    static List<Long> starts(int cells) {
+        return List.of(0L, (1L << 31) - 3, (1L << 32) - 3, Stamp.MAX_LAP / 2 * cells - 3, Stamp.MAX_LAP * cells - 3);
+    }
+
+    RingWriter writer(Kind kind, int owner) {
+        return kind == Kind.SHARED ? RingWriter.shared(ring, owner) : RingWriter.exclusive(ring);
+    }
+
+    static long offer(RingWriter writer, long number) {
+        byte[] body = body(number);
+        return writer.offer(number, new UnsafeBuffer(body), 0, body.length);
+    }
+
+    private static byte[] body(long number) {
+        byte[] body = new byte[Math.floorMod(number, Cell.BODY_BYTES + 1)];
+        for (int i = 0; i < body.length; i++) {
+            body[i] = (byte) (number * 31 + i);
+        }
+        return body;
+    }
+
+    /** Returns the number of a kept entry, having checked its bytes. */
+    long read(long position) {
+        assertThat(ring.peek(position)).isEqualTo(Ring.ENTRY);
+        return numberOf(copy(position));
+    }
+
+    UnsafeBuffer copy(long position) {
+        UnsafeBuffer copy = new UnsafeBuffer(new byte[Cell.BYTES]);
+        copy.putBytes(0, buffer, ring.cellOffset(position), Cell.BYTES);
+        return copy;
+    }
+
+    static long numberOf(UnsafeBuffer cell) {
+        long number = cell.getLong(Cell.HEADER_OFFSET);
+        byte[] expected = body(number);
+        byte[] actual = new byte[expected.length];
+        cell.getBytes(Cell.BODY_OFFSET, actual);
+        if (!Arrays.equals(actual, expected)) {
+            throw new AssertionError("entry " + number + " is torn: " + Arrays.toString(actual));
+        }
+        return number;
+    }
+
+    /** Opens a gate, and returns the position from which it protects. */
+    long join(int gate, long position) {
+        assertThat(ring.gates().compareAndSetControl(gate, 0, 1)).isTrue();
+        return ring.join(gate, position);
+    }
+
+    void leave(int gate) {
+        assertThat(ring.gates().compareAndSetControl(gate, 1, 0)).isTrue();
+    }
+
+    /** Finishes an offer that stopped after its claim, however long ago. Returns whether it was published. */
+    boolean resume(RingWriter writer, long position, long number) {
+        int cell = ring.cellOffset(position);
+        buffer.putLong(cell + Cell.HEADER_OFFSET, number);
+        buffer.putBytes(cell + Cell.BODY_OFFSET, body(number));
+        return writer.commit(position, cell);
+    }
+}
