@@ -11,6 +11,8 @@ final class Commands {
     static Map<String, String> classNames() {
         Map<String, String> commands = new LinkedHashMap<>();
         // Messages
+        commands.put("publish", "PublishCommand");
+        commands.put("tail", "TailCommand");
 
         // Topics and operation
         commands.put("topic", "TopicCommand");

@@ -36,7 +36,8 @@ final class Escapes {
         return "\\x" + HEX.toHexDigits(b);
     }
 
-    private static String escape(String text, String kept) {
+    /** Spells out the control characters that are not in {@code kept}. */
+    static String escape(CharSequence text, String kept) {
         StringBuilder escaped = new StringBuilder(text.length());
         for (int i = 0; i < text.length(); i++) {
             char c = text.charAt(i);
