@@ -57,6 +57,7 @@ public final class Checker {
         new ArenaCheck(topic, findings).run();
         new ClientCheck(topic, findings).run();
         new SubscriptionCheck(topic, findings).run();
+        findings.run(() -> LastValueCheck.run(topic));
         return findings.report();
     }
 }

@@ -24,7 +24,7 @@ final class ClientCheck {
         long role = clients.role(client);
         boolean fits = findings.isPublisher(client)
                 ? role == ClientTable.PUBLISHER || role == ClientTable.EXCLUSIVE_PUBLISHER
-                : role == ClientTable.SUBSCRIBER;
+                : role == ClientTable.SUBSCRIBER || role == ClientTable.BROKER;
         if (role != ClientTable.FREE && !fits) {
             findings.problem("client " + client + " has the impossible role " + role);
         }

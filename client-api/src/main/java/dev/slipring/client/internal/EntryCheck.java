@@ -67,6 +67,9 @@ final class EntryCheck {
         if (state == PageTable.SEALED && PageTable.value(word) <= position) {
             return "lies in page " + first + ", which is sealed before it, at " + PageTable.value(word);
         }
+        if (table.filled(first) < Math.min(pageBytes, reference % pageBytes + length)) {
+            return "lies in a part of page " + first + " that counts as empty";
+        }
         for (int page = first + 1; page <= (reference + length - 1) / pageBytes; page++) {
             if (table.word(page) != PageTable.LINKED) {
                 return "reaches into page " + page + ", which is not of its run";
