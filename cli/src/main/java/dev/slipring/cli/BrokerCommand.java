@@ -64,6 +64,9 @@ final class BrokerCommand implements Runnable {
         }
         InetSocketAddress address = metrics == null ? null : address(metrics);
         BrokerConfig declared = config == null ? BrokerConfig.NONE : BrokerConfig.read(config);
+        if (config != null && declared.topics().isEmpty()) {
+            common.console().notice(config + " declares no topics");
+        }
         BrokerSettings settings =
                 new BrokerSettings(common.directory(), declared.access(), declared.topics(), address, lockMemory, cpu);
         try (StandaloneBroker broker = StandaloneBroker.start(settings)) {

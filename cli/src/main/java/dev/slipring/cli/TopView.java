@@ -57,7 +57,7 @@ final class TopView {
             }
         }
         int room = columns - FIXED_COLUMNS;
-        this.nameWidth = Math.min(wanted, Math.max(MIN_NAME, Math.max(room / 2, room - HOLDS_BACK.length() - 2)));
+        this.nameWidth = Math.min(wanted, Math.max(MIN_NAME, Math.max(room / 3, room - HOLDS_BACK.length() - 2)));
         int bar = Math.min(MAX_BAR, (room - nameWidth - HOLDS_BACK.length() - 2) / 2 - 1);
         this.barWidth = bar < 3 ? 0 : bar;
         int history = room - nameWidth - (barWidth == 0 ? 0 : 2 * (barWidth + 1)) - 2;

@@ -130,7 +130,8 @@ final class YamlFile {
             try (YamlUnicodeReader reader = new YamlUnicodeReader(new ByteArrayInputStream(bytes))) {
                 // Reading nothing makes it look at the mark.
                 int unused = reader.read(new char[0], 0, 0);
-                return new String(bytes, reader.getEncoding());
+                // Text pasted from a web page has no-break spaces, which look like spaces and fit in no value.
+                return new String(bytes, reader.getEncoding()).replace('\u00a0', ' ');
             }
         } catch (IOException e) {
             throw Failures.of("read the configuration " + file, e);

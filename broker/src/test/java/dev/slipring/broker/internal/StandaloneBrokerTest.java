@@ -1,0 +1,202 @@
+package dev.slipring.broker.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.slipring.broker.internal.BrokerSettings.DeclaredTopic;
+import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.Topic;
+import dev.slipring.client.internal.Access;
+import dev.slipring.testing.Await;
+import dev.slipring.testing.Child;
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.junit.jupiter.api.Test;
+
+class StandaloneBrokerTest extends Fixture {
+    private static final String SELF = "process " + ProcessHandle.current().pid();
+
+    /** Holds a publisher until it is killed. */
+    public static void main(String[] arguments) throws IOException {
+        Slipring.connect(Path.of(arguments[0])).attach("t").publisher();
+        System.out.println("attached");
+        System.in.read();
+    }
+
+    private StandaloneBroker start() {
+        return StandaloneBroker.start(BrokerSettings.plain(directory));
+    }
+
+    private static void runUntil(StandaloneBroker broker, String what, BooleanSupplier condition) {
+        Await.until(what, () -> {
+            broker.round();
+            return condition.getAsBoolean();
+        });
+    }
+
+    @Test
+    void pausedBrokerKeepsItsDirectoryAndKilledOneDoesNot() throws Exception {
+        try (Child first = Child.start(withoutOptionalLibraries(Child.javaCommand(BrokerMain.class, directory)))) {
+            assertThat(first.readLine()).isEqualTo("ready");
+            first.signal("STOP");
+            assertThatThrownBy(this::start).hasMessageContaining("another broker is running in " + directory);
+
+            first.kill();
+            assertThat(BrokerLock.isHeld(directory)).isFalse();
+            try (StandaloneBroker second = start()) {
+                assertThat(BrokerLock.isHeld(directory)).isTrue();
+            }
+        }
+    }
+
+    /** A broker without options must load none of them. */
+    private static ProcessBuilder withoutOptionalLibraries(List<String> command) {
+        int at = command.indexOf("-cp") + 1;
+        List<String> entries = new ArrayList<>(List.of(command.get(at).split(File.pathSeparator)));
+        assertThat(entries.removeIf(entry -> entry.matches(".*/(openhft|jnr|prometheus)/.*\\.jar"))).isTrue();
+        command.set(at, String.join(File.pathSeparator, entries));
+        return new ProcessBuilder(command);
+    }
+
+    @Test
+    void brokerWhoseLockFileIsDeletedStops() throws IOException {
+        try (StandaloneBroker broker = start()) {
+            Files.delete(directory.resolve(".broker.lock"));
+            assertThatThrownBy(broker::run).hasMessageContaining("was deleted or replaced");
+        }
+    }
+
+    @Test
+    void declaredTopicWithAnotherGeometryIsReportedAndKept() {
+        create("old");
+        long id = slipring.stats("old").id();
+        List<DeclaredTopic> topics = List.of(
+                new DeclaredTopic("old", SMALL.cells(16), "file:2"), new DeclaredTopic("new", SMALL.cells(32), "file:4"));
+
+        StandaloneBroker.start(new BrokerSettings(directory, Access.PRIVATE, topics, null, false, null)).close();
+
+        assertThat(log).anyMatch(line -> line.matches("ERROR file:2: topic 'old' .* has 8 cells.* for 16 cells.*"));
+        assertThat(slipring.stats("old").id()).isEqualTo(id);
+        assertThat(slipring.stats("new").options()).isEqualTo(SMALL.cells(32));
+    }
+
+    @Test
+    void clientsOfATopicCreatedLaterAreLogged() {
+        try (StandaloneBroker broker = start()) {
+            create("t");
+            broker.round();
+            Topic topic = slipring.attach("t");
+            Publisher publisher = topic.exclusivePublisher();
+            topic.subscribe(SubscriptionOptions.durable("audit"));
+            broker.round();
+            publisher.close();
+            topic.subscribe().close();
+            broker.round();
+            broker.round();
+        }
+        assertThat(log)
+                .endsWith(
+                        "INFO t: supervising",
+                        "INFO t: exclusive publisher (client 1, " + SELF + ") attached",
+                        "INFO t: durable subscriber 'audit' (client 2, " + SELF + ") attached",
+                        "INFO t: 1 client attached briefly",
+                        "INFO t: exclusive publisher (client 1, " + SELF + ") detached");
+    }
+
+    @Test
+    void deadClientIsCleanedUpAfterWithNobodyElseAttached() throws Exception {
+        create("t");
+        try (StandaloneBroker broker = start();
+                Child client = Child.java(StandaloneBrokerTest.class, directory)) {
+            client.readLine();
+            broker.round();
+            client.kill();
+            runUntil(broker, "the recovery", () -> logged("recovered"));
+
+            assertThat(logged("WARN t: publisher (client 1, process " + client.process().pid() + ") died")).isTrue();
+            assertThat(slipring.stats("t").clients()).isEmpty();
+        }
+    }
+
+    @Test
+    void replacedTopicIsFollowed() {
+        create("t");
+        try (StandaloneBroker broker = start()) {
+            store.delete("t", false);
+            create("t");
+            slipring.attach("t").publisher();
+            runUntil(broker, "the new topic's client", () -> logged("t: publisher (client 1"));
+            assertThat(logged("WARN topic 't' ")).isTrue();
+        }
+    }
+
+    @Test
+    void deletedTopicGivesBackItsMemoryAndSideFiles() throws IOException {
+        Path maps = Path.of("/proc/self/maps");
+        assumeTrue(Files.exists(maps), "needs /proc");
+        Path file = create("t").toRealPath();
+        try (StandaloneBroker broker = start()) {
+            assertThat(read(maps)).contains(file.toString());
+            Files.delete(file);
+            broker.round();
+
+            assertThat(log).contains("INFO topic 't' was deleted");
+            assertThat(directory.toFile().list()).containsExactly(".broker.lock");
+            Await.until("the topic to be unmapped", () -> !read(maps).contains(file.toString()));
+        }
+    }
+
+    private static String read(Path file) {
+        try {
+            return Files.readString(file);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Test
+    void damagedTopicIsReportedOnceAndPickedUpWhenMended() throws IOException {
+        Files.writeString(directory.resolve("bad.topic"), "not a topic");
+        create("good");
+        try (StandaloneBroker broker = start()) {
+            for (int round = 0; round < 50; round++) {
+                broker.round();
+            }
+            assertThat(log).filteredOn(line -> line.startsWith("ERROR bad: not supervised")).hasSize(1);
+            assertThat(log).contains("INFO good: supervising");
+
+            store.delete("bad", true);
+            create("bad");
+            broker.round();
+            assertThat(log).contains("INFO bad: supervising");
+        }
+    }
+
+    @Test
+    void topicTruncatedUnderTheBrokerDoesNotEndIt() throws IOException {
+        Path file = create("t");
+        try (StandaloneBroker broker = start()) {
+            Files.write(file, new byte[0]);
+            runUntil(broker, "the report", () -> logged("ERROR t: not supervised"));
+            create("next");
+            broker.round();
+            assertThat(log).contains("INFO next: supervising");
+        }
+    }
+
+    @Test
+    void draftOfADeadCreatorIsDeleted() throws IOException {
+        Path draft = Files.write(directory.resolve(".draft-1234"), new byte[4096]);
+        start().close();
+        assertThat(draft).doesNotExist();
+    }
+}
