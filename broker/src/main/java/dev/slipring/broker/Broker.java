@@ -6,6 +6,7 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.TopicDirectory;
 import dev.slipring.client.internal.TopicStore;
 import java.nio.file.Path;
@@ -13,8 +14,9 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * A broker inside your own program. It creates topics, and cleans up after their dead clients while it is open.
- * Messages never pass through it, and topics outlast it. Any number may share a directory. Thread-safe.
+ * A broker inside your own program. It creates topics, and while it is open it cleans up after their dead clients and
+ * keeps their last values. Messages never pass through it, and topics outlast it. Any number may share a directory.
+ * Thread-safe.
  *
  * <pre>{@code
  * try (Broker broker = Broker.embedded()) {
@@ -84,9 +86,25 @@ public final class Broker implements AutoCloseable {
     private boolean create(String name, TopicOptions options) {
         checkOpen();
         boolean created = store.create(name, options, access);
-        stopSupervising(name);
-        supervised.put(name, slipring.attach(name));
+        supervise(name);
         return created;
+    }
+
+    /** Attaches afresh, in case the file was replaced, and only then lets go, so that last values are always kept. */
+    private void supervise(String name) {
+        Topic topic = slipring.attach(name);
+        try {
+            ((AttachedTopic) topic).keepLastValues();
+        } catch (SlipringException e) {
+            topic.close();
+            Topic earlier = supervised.get(name);
+            if (e.reason() == Reason.LIMIT_REACHED && earlier != null && earlier.id() == topic.id()) {
+                return;
+            }
+            throw e;
+        }
+        stopSupervising(name);
+        supervised.put(name, topic);
     }
 
     /**

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.Slipring;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.client.TopicStats;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,6 +29,20 @@ class BrokerTest {
             assertThatThrownBy(() -> broker.ensureTopic("t", SMALL.cells(16))).hasMessageContaining("another geometry");
 
             assertThat(slipring.stats("t").id()).isEqualTo(id);
+        }
+    }
+
+    @Test
+    void lastValuesStayKeptWhenATopicWithNoFreeSlotIsEnsuredAgain() {
+        TopicOptions options = SMALL.lastValues(4).maxSubscriptions(1);
+        try (Broker broker = Broker.embedded(directory);
+                Slipring slipring = Slipring.connect(directory)) {
+            broker.ensureTopic("t", options);
+            broker.ensureTopic("t", options);
+
+            assertThat(slipring.stats("t").clients())
+                    .map(TopicStats.Client::role)
+                    .containsExactly(TopicStats.Role.BROKER);
         }
     }
 

@@ -39,13 +39,13 @@ record BrokerConfig(Access access, List<DeclaredTopic> topics) {
     private static DeclaredTopic declare(Entry topic) {
         String name = topic.check(() -> Names.check("topic", topic.key()));
         Geometry geometry = new Geometry();
+        Entry last = topic;
         for (Entry setting : topic.entries("arena: 64m")) {
             setting.checkKeyIn(Geometry.KEYS);
-            setting.check(() -> {
-                geometry.set(setting.key(), setting.text());
-                return geometry.options();
-            });
+            setting.check(() -> geometry.set(setting.key(), setting.text()));
+            last = setting.key().equals("last-values") || setting.key().equals("value-size") ? setting : last;
         }
-        return new DeclaredTopic(name, topic.check(geometry::options), topic.origin());
+        // Those two are the only settings that can be wrong together and right apart.
+        return new DeclaredTopic(name, last.check(geometry::options), topic.origin());
     }
 }

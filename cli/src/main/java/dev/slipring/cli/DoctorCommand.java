@@ -60,7 +60,7 @@ final class DoctorCommand implements Callable<Integer> {
                 check("topics", () -> checkTopics(directory));
                 check(
                         "broker",
-                        () -> ok(BrokerLock.isHeld(directory) ? "running" : "none running; traffic needs none"));
+                        () -> ok(BrokerLock.isHeld(directory) ? "running" : "none running; only last values need one"));
             }
         }
         return failed ? Exit.FAILED : Exit.DONE;

@@ -83,6 +83,8 @@ final class StatsJson {
         json.writeNumberField("maxPublishers", options.maxPublishers());
         json.writeNumberField("maxSubscriptions", options.maxSubscriptions());
         json.writeNumberField("maxRetained", options.maxRetained());
+        json.writeNumberField("lastValueKeys", options.lastValueKeys());
+        json.writeNumberField("lastValueBytes", options.lastValueBytes());
         json.writeNumberField("head", topic.head());
         json.writeNumberField("write", topic.write());
         json.writeNumberField("tail", topic.tail());

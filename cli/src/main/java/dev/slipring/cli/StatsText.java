@@ -27,6 +27,11 @@ final class StatsText {
         lines.add("  arena      " + Sizes.format(topic.arenaUsedBytes()) + " of " + Sizes.format(options.arenaBytes())
                 + " used, " + Sizes.format(topic.arenaPinnedBytes()) + " pinned; messages up to "
                 + Sizes.format(options.maxMessageLength()));
+        if (options.lastValueKeys() > 0) {
+            lines.add("  values     " + options.lastValueKeys() + " keys of up to "
+                    + Sizes.format(options.lastValueBytes()) + "; kept by "
+                    + (live(topic, TopicStats.Role.BROKER) > 0 ? "a broker" : "nobody: start a broker"));
+        }
         lines.add("  open       " + publishers(topic) + " of " + options.maxPublishers() + " publishers, "
                 + subscribers(topic) + " of " + options.maxSubscriptions() + " subscriptions");
         lines.add("  so far     attaches " + topic.attaches() + ", revocations " + topic.revocations() + ", recoveries "
@@ -67,7 +72,9 @@ final class StatsText {
             return holders.size() + " workers";
         }
         StringJoiner pids = new StringJoiner(", ", "pid ", "").setEmptyValue("held by nobody");
-        holders.forEach(client -> pids.add(client.pid() + (client.alive() ? "" : " (dead)")));
+        holders.forEach(client -> pids.add(client.pid()
+                + (client.role() == TopicStats.Role.BROKER ? " (broker)" : "")
+                + (client.alive() ? "" : " (dead)")));
         return pids.toString();
     }
 

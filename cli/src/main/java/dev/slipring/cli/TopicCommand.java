@@ -41,6 +41,7 @@ final class TopicCommand {
             footer = {
                 "  slipring topic create ticks --cells 1048576",
                 "  slipring topic create frames --cells 64 --arena 256m",
+                "  slipring topic create quotes --last-values 10000 --value-size 64",
                 "  slipring topic create orders --dir /dev/shm/trading --share-group trading"
             })
     static final class Create implements Runnable {
@@ -88,12 +89,14 @@ final class TopicCommand {
         @Override
         public Integer call() {
             List<Reading> readings = Reading.of(common, null);
-            Table table = new Table("TOPIC", ">CELLS", ">ARENA", ">FILE", ">PUBLISHERS", ">SUBSCRIBERS");
+            Table table =
+                    new Table("TOPIC", ">CELLS", ">ARENA", ">LAST-VALUES", ">FILE", ">PUBLISHERS", ">SUBSCRIBERS");
             for (TopicStats topic : Reading.states(readings)) {
                 table.add(
                         topic.name(),
                         topic.options().cells(),
                         Sizes.format(topic.options().arenaBytes()),
+                        topic.options().lastValueKeys(),
                         Sizes.format(topic.fileBytes()),
                         StatsText.publishers(topic),
                         StatsText.subscribers(topic));

@@ -49,6 +49,8 @@ class BrokerCommandTest extends OperatorFixture {
                 "\"    max-retained: 1,000\"   | 5: max-retained: '1,000' is not a whole number",
                 "\"    max-retained: 0\"       | 5: max-retained: the number of retained messages must be from 1",
                 "\"    max-retained:\"         | 5: 'max-retained' needs one value",
+                "\"    value-size: 64\"        | 5: value-size: value-size needs last-values",
+                "\"    last-values: 0\"        | 5: last-values: the number of last values must be from 1",
                 "\"  u:\n    arena: 1.5m\"     | 6: arena: '1.5m' is not a size",
                 "\"  ../u:\"                   | 5: ../u: '../u' is not a valid topic name",
                 "\"  u: 64m\"                  | 5: expected lines such as 'arena: 64m' under 'u'",
@@ -61,6 +63,16 @@ class BrokerCommandTest extends OperatorFixture {
         Path file = config(SMALL + lines + "\n");
         assertThat(run("broker", "--config", file).exits(Exit.FAILED).err()).contains(file + ":" + message);
         assertThat(directory.toFile().list()).containsExactly("topics.yaml");
+    }
+
+    @Test
+    void lastValuesAreJudgedTogetherInEitherOrder() throws IOException {
+        Path file = config(
+                "topics:\n  a: {last-values: 2000000, value-size: 8}\n  b: {value-size: 8, last-values: 2000000}");
+        assertThat(BrokerConfig.read(file).topics())
+                .hasSize(2)
+                .allMatch(
+                        topic -> topic.options().equals(TopicOptions.defaults().lastValues(2_000_000, 8)));
     }
 
     @ParameterizedTest
@@ -87,11 +99,14 @@ class BrokerCommandTest extends OperatorFixture {
     void everyOptionTakesEffectWithoutAWarningAndSigtermEndsItCleanly() throws Exception {
         String cpu = status(Path.of("/proc/self"), "Cpus_allowed_list").replaceAll(".*[-,]", "");
         try (Child broker = broker(List.of(), "--metrics", 0, "--mlock", "--cpu", cpu)) {
-            Await.until("the broker", () -> broker.errors().contains("ready") || !broker.process().isAlive());
+            Await.until(
+                    "the broker",
+                    () -> broker.errors().contains("ready") || !broker.process().isAlive());
             assertThat(broker.errors()).contains("serving metrics at http://127.0.0.1:", "t: created", "ready");
 
             Path process = Path.of("/proc/" + broker.process().pid());
-            assertThat(Long.parseLong(status(process, "VmLck")) * 1024).isGreaterThanOrEqualTo(slipring.stats("t").fileBytes());
+            assertThat(Long.parseLong(status(process, "VmLck")) * 1024)
+                    .isGreaterThanOrEqualTo(slipring.stats("t").fileBytes());
             assertThat(status(process, "Cpus_allowed_list")).isEqualTo(cpu);
             assertThat(run("doctor").succeeds().out()).containsPattern("broker +running");
 
@@ -120,7 +135,8 @@ class BrokerCommandTest extends OperatorFixture {
     void missingCpuIsRefusedWithThoseThereAre() throws Exception {
         try (Child broker = broker(List.of(), "--cpu", 8191)) {
             assertThat(broker.waitFor()).isEqualTo(Exit.FAILED);
-            assertThat(broker.errors()).contains("cannot run on CPU 8191: the system refused. This process has the CPUs");
+            assertThat(broker.errors())
+                    .contains("cannot run on CPU 8191: the system refused. This process has the CPUs");
         }
     }
 }

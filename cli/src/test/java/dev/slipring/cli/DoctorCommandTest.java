@@ -20,7 +20,8 @@ class DoctorCommandTest extends OperatorFixture {
     @Test
     void fileInPlaceOfTheDirectoryFails() throws IOException {
         Path file = Files.createFile(directory.resolve("file"));
-        assertThat(Run.in(file, "doctor").exits(Exit.FAILED).out()).containsPattern("FAIL +directory .*not a directory");
+        assertThat(Run.in(file, "doctor").exits(Exit.FAILED).out())
+                .containsPattern("FAIL +directory .*not a directory");
     }
 
     @Test

@@ -37,7 +37,8 @@ class StatCommandTest extends OperatorFixture {
         Topic topic = heldBack();
         String expected = """
                 {"name":"t","id":"%s","fileBytes":%d,"cells":8,"arenaBytes":65536,"maxMessageLength":16384,
-                "maxPublishers":128,"maxSubscriptions":128,"maxRetained":64,"head":0,"write":8,"tail":8,
+                "maxPublishers":128,"maxSubscriptions":128,"maxRetained":64,"lastValueKeys":0,"lastValueBytes":0,
+                "head":0,"write":8,"tail":8,
                 "arenaUsedBytes":0,"arenaPinnedBytes":0,"attaches":3,"revocations":0,"recoveries":0,
                 "clients":[{"serial":3,"slot":129,"role":"subscriber","pid":%d,"alive":true}],"subscriptions":[
                 {"kind":"durable","name":"audit","position":0,"lag":8,"leases":0,"holders":[],
@@ -75,7 +76,9 @@ class StatCommandTest extends OperatorFixture {
 
     @Test
     void controlCharactersOfAPathAreEscapedInJson() {
-        assertThat(Run.in(directory.resolve("a\"\033[2J\177"), "stat", "t", "--json").exits(Exit.FAILED).out())
+        assertThat(Run.in(directory.resolve("a\"\033[2J\177"), "stat", "t", "--json")
+                        .exits(Exit.FAILED)
+                        .out())
                 .contains("a\\\"\\u001B[2J\\u007F");
     }
 
@@ -88,7 +91,8 @@ class StatCommandTest extends OperatorFixture {
 
         byte[] garbage = new byte[64];
         Arrays.fill(garbage, (byte) 0x55);
-        try (RandomAccessFile file = new RandomAccessFile(directory.resolve("t.topic").toFile(), "rw")) {
+        try (RandomAccessFile file =
+                new RandomAccessFile(directory.resolve("t.topic").toFile(), "rw")) {
             file.seek(new TopicLayout(topic.options()).ring().cellsOffset() + 64);
             file.write(garbage);
         }

@@ -19,7 +19,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 class TopicCommandTest extends OperatorFixture {
     @Test
     void everyOptionReachesTheTopic() {
-        String command = "topic create t --cells 100 --arena 1m --max-publishers 2 --max-subscriptions 3 --max-retained 4";
+        String command =
+                "topic create t --cells 100 --arena 1m --max-publishers 2 --max-subscriptions 3 --max-retained 4"
+                        + " --last-values 5 --value-size 1k";
         run((Object[]) command.split(" ")).succeeds();
 
         assertThat(slipring.stats("t").options())
@@ -28,7 +30,8 @@ class TopicCommandTest extends OperatorFixture {
                         .arenaBytes(1 << 20)
                         .maxPublishers(2)
                         .maxSubscriptions(3)
-                        .maxRetained(4));
+                        .maxRetained(4)
+                        .lastValues(5, 1024));
     }
 
     @Test
@@ -45,6 +48,7 @@ class TopicCommandTest extends OperatorFixture {
         "t, --arena=2g, from 64 KiB to 1 GiB",
         "t, --arena=lots, not a size",
         "t, --max-publishers=0, from 1 to 1024",
+        "t, --value-size=64, needs last-values",
         "t, --share-group=no-such-group, no Unix group"
     })
     void badInputCreatesNothing(String name, String option, String message) {
@@ -54,9 +58,12 @@ class TopicCommandTest extends OperatorFixture {
 
     @Test
     void sharedTopicIsOpenToTheGroup() throws IOException {
-        String group = Files.readAttributes(directory, PosixFileAttributes.class).group().getName();
+        String group = Files.readAttributes(directory, PosixFileAttributes.class)
+                .group()
+                .getName();
         Path shared = directory.resolve("shared");
-        Run.in(shared, "topic", "create", "t", "--arena=64k", "--share-group", group).succeeds();
+        Run.in(shared, "topic", "create", "t", "--arena=64k", "--share-group", group)
+                .succeeds();
 
         assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(shared.resolve("t.topic"))))
                 .isEqualTo("rw-rw----");
@@ -69,7 +76,7 @@ class TopicCommandTest extends OperatorFixture {
 
         Run list = run("topic", "list").exits(Exit.FAILED);
 
-        assertThat(list.lines()).hasSize(2).last().asString().matches("b +8 +64 KiB +[0-9]+ KiB +1 +0");
+        assertThat(list.lines()).hasSize(2).last().asString().matches("b +8 +64 KiB +0 +[0-9]+ KiB +1 +0");
         assertThat(list.err()).contains("topic 'a'");
     }
 
@@ -114,7 +121,8 @@ class TopicCommandTest extends OperatorFixture {
         Subscription workers = topic.subscribe(SubscriptionOptions.group("workers"));
         publish(topic, 3);
 
-        assertThat(run("drain", "t", "--timeout", "1ms").exits(Exit.TIMED_OUT).err()).contains("group 'workers'");
+        assertThat(run("drain", "t", "--timeout", "1ms").exits(Exit.TIMED_OUT).err())
+                .contains("group 'workers'");
         try (Run drain = run("drain", "t").start()) {
             assertThat(workers.poll(message -> {}, 3)).isEqualTo(3);
             drain.succeeds();

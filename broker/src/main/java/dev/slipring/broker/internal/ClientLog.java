@@ -109,7 +109,7 @@ final class ClientLog {
         String what = client.role().name();
         String name = "";
         for (TopicStats.Cursor cursor : stats.subscriptions()) {
-            if (cursor.holders().contains(client)) {
+            if (client.role() == TopicStats.Role.SUBSCRIBER && cursor.holders().contains(client)) {
                 what = cursor.kind() + " " + what;
                 name = cursor.name().isEmpty() ? "" : " '" + cursor.name() + "'";
                 break;

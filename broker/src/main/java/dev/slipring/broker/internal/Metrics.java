@@ -65,7 +65,7 @@ final class Metrics {
                                 .count());
             }
         }
-        gauge("topic_clients", "Live publishers and subscribers.", values);
+        gauge("topic_clients", "Live clients.", values);
     }
 
     private void addSubscriptions() {

@@ -5,6 +5,7 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
+import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.TopicDirectory;
 import dev.slipring.client.internal.TopicStore;
 import java.io.IOException;
@@ -40,6 +41,7 @@ final class Supervisor implements AutoCloseable {
     private final boolean lockMemory;
     private final Map<String, Watched> watched = new ConcurrentHashMap<>();
     private final Map<String, Trouble> troubled = new ConcurrentHashMap<>();
+    private final Set<String> withoutKeeper = new HashSet<>();
     private long rounds;
     private boolean dropped;
 
@@ -82,6 +84,7 @@ final class Supervisor implements AutoCloseable {
 
     private void look(String name, Watched topic) {
         try {
+            keepLastValues(topic.topic());
             topic.log().update(topic.topic().stats());
         } catch (RuntimeException | InternalError e) {
             drop(name);
@@ -100,11 +103,11 @@ final class Supervisor implements AutoCloseable {
         TopicStats stats;
         try {
             topic = slipring.attach(name);
+            keepLastValues(topic);
             stats = topic.stats();
         } catch (RuntimeException | InternalError e) {
             if (topic != null) {
-                topic.close();
-                dropped = true;
+                detach(topic);
             }
             if (!(e instanceof SlipringException failure && failure.reason() == Reason.NOT_FOUND)) {
                 noteTrouble(name, e, file);
@@ -114,6 +117,23 @@ final class Supervisor implements AutoCloseable {
         LOG.info("{}: supervising", name);
         watched.put(name, new Watched(topic, new ClientLog(stats, LOG::info, LOG::warn), lock(name)));
         troubled.remove(name);
+    }
+
+    /** This takes a subscription slot, so where none is free it is tried again in each round. */
+    private void keepLastValues(Topic topic) {
+        try {
+            ((AttachedTopic) topic).keepLastValues();
+            if (withoutKeeper.remove(topic.name())) {
+                LOG.info("{}: keeping last values", topic.name());
+            }
+        } catch (SlipringException e) {
+            if (e.reason() != Reason.LIMIT_REACHED) {
+                throw e;
+            }
+            if (withoutKeeper.add(topic.name())) {
+                LOG.warn("{}: cannot keep last values yet: {}", topic.name(), e.getMessage());
+            }
+        }
     }
 
     /** A refusal in the first round stops the broker, while its operator is watching. Later it is only logged. */
@@ -130,13 +150,23 @@ final class Supervisor implements AutoCloseable {
     }
 
     private void drop(String name) {
+        withoutKeeper.remove(name);
         Watched topic = watched.remove(name);
         if (topic != null) {
-            topic.topic().close();
+            detach(topic.topic());
             if (topic.memory() != null) {
                 topic.memory().close();
             }
-            dropped = true;
+        }
+    }
+
+    private void detach(Topic topic) {
+        dropped = true;
+        try {
+            topic.close();
+        } catch (RuntimeException | InternalError e) {
+            // The keeper of last values gives back its slot in a file that may be damaged by now.
+            LOG.warn("{}", describe(topic.name(), e));
         }
     }
 

@@ -25,11 +25,16 @@ class ClientLogTest {
 
     private static TopicStats stats(long attaches, long recoveries, Client... clients) {
         Map<String, Object> values = Map.of(
-                "name", "t",
-                "attaches", attaches,
-                "recoveries", recoveries,
-                "clients", List.of(clients),
-                "subscriptions", List.of());
+                "name",
+                "t",
+                "attaches",
+                attaches,
+                "recoveries",
+                recoveries,
+                "clients",
+                List.of(clients),
+                "subscriptions",
+                List.of());
         return (TopicStats) Proxy.newProxyInstance(
                 TopicStats.class.getClassLoader(),
                 new Class<?>[] {TopicStats.class},

@@ -62,7 +62,8 @@ class StandaloneBrokerTest extends Fixture {
     private static ProcessBuilder withoutOptionalLibraries(List<String> command) {
         int at = command.indexOf("-cp") + 1;
         List<String> entries = new ArrayList<>(List.of(command.get(at).split(File.pathSeparator)));
-        assertThat(entries.removeIf(entry -> entry.matches(".*/(openhft|jnr|prometheus)/.*\\.jar"))).isTrue();
+        assertThat(entries.removeIf(entry -> entry.matches(".*/(openhft|jnr|prometheus)/.*\\.jar")))
+                .isTrue();
         command.set(at, String.join(File.pathSeparator, entries));
         return new ProcessBuilder(command);
     }
@@ -80,9 +81,11 @@ class StandaloneBrokerTest extends Fixture {
         create("old");
         long id = slipring.stats("old").id();
         List<DeclaredTopic> topics = List.of(
-                new DeclaredTopic("old", SMALL.cells(16), "file:2"), new DeclaredTopic("new", SMALL.cells(32), "file:4"));
+                new DeclaredTopic("old", SMALL.cells(16), "file:2"),
+                new DeclaredTopic("new", SMALL.cells(32), "file:4"));
 
-        StandaloneBroker.start(new BrokerSettings(directory, Access.PRIVATE, topics, null, false, null)).close();
+        StandaloneBroker.start(new BrokerSettings(directory, Access.PRIVATE, topics, null, false, null))
+                .close();
 
         assertThat(log).anyMatch(line -> line.matches("ERROR file:2: topic 'old' .* has 8 cells.* for 16 cells.*"));
         assertThat(slipring.stats("old").id()).isEqualTo(id);
@@ -122,8 +125,27 @@ class StandaloneBrokerTest extends Fixture {
             client.kill();
             runUntil(broker, "the recovery", () -> logged("recovered"));
 
-            assertThat(logged("WARN t: publisher (client 1, process " + client.process().pid() + ") died")).isTrue();
+            assertThat(logged("WARN t: publisher (client 1, process "
+                            + client.process().pid() + ") died"))
+                    .isTrue();
             assertThat(slipring.stats("t").clients()).isEmpty();
+        }
+    }
+
+    @Test
+    void lastValuesAreKeptOnceASlotIsFree() {
+        store.create("t", SMALL.lastValues(4).maxSubscriptions(1), Access.PRIVATE);
+        Topic topic = slipring.attach("t");
+        topic.subscribe();
+        try (StandaloneBroker broker = start()) {
+            broker.round();
+            assertThat(log)
+                    .filteredOn(line -> line.startsWith("WARN t: cannot keep last values"))
+                    .hasSize(1);
+
+            topic.close();
+            broker.round();
+            assertThat(log).contains("INFO t: keeping last values", "INFO t: broker (client 2, " + SELF + ") attached");
         }
     }
 
@@ -171,7 +193,9 @@ class StandaloneBrokerTest extends Fixture {
             for (int round = 0; round < 50; round++) {
                 broker.round();
             }
-            assertThat(log).filteredOn(line -> line.startsWith("ERROR bad: not supervised")).hasSize(1);
+            assertThat(log)
+                    .filteredOn(line -> line.startsWith("ERROR bad: not supervised"))
+                    .hasSize(1);
             assertThat(log).contains("INFO good: supervising");
 
             store.delete("bad", true);
@@ -183,7 +207,8 @@ class StandaloneBrokerTest extends Fixture {
 
     @Test
     void topicTruncatedUnderTheBrokerDoesNotEndIt() throws IOException {
-        Path file = create("t");
+        store.create("t", SMALL.lastValues(4), Access.PRIVATE);
+        Path file = directory.resolve("t.topic");
         try (StandaloneBroker broker = start()) {
             Files.write(file, new byte[0]);
             runUntil(broker, "the report", () -> logged("ERROR t: not supervised"));
