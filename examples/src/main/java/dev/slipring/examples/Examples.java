@@ -1,6 +1,7 @@
 package dev.slipring.examples;
 
 import dev.slipring.client.SlipringException;
+import dev.slipring.examples.marketdata.MarketData;
 import java.util.Arrays;
 import java.util.List;
 
@@ -10,7 +11,9 @@ public final class Examples {
             new Example("hello", "publish a message and read it, with an embedded broker", Hello::main),
             new Example("frames", "write large frames in place, and keep one without copying it", Frames::main),
             new Example("workers", "share jobs among a pool of workers, and wait until all are done", Workers::main),
-            new Example("durable", "stop reading, and go on later from the same place", Durable::main));
+            new Example("durable", "stop reading, and go on later from the same place", Durable::main),
+            new Example(
+                    "market-data", "replay an ITCH 5.0 FILE into order books and a slow display", MarketData::main));
 
     private record Example(String name, String summary, Program program) {}
 
