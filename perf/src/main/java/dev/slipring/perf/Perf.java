@@ -1,6 +1,7 @@
 package dev.slipring.perf;
 
 import dev.slipring.perf.compare.Compare;
+import dev.slipring.perf.lastvalues.LastValuesBenchmark;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -13,6 +14,7 @@ import picocli.CommandLine.ScopeType;
         synopsisSubcommandLabel = "COMMAND",
         subcommands = {
             Compare.class,
+            LastValuesBenchmark.class,
         })
 public final class Perf {
     @Option(
