@@ -86,7 +86,7 @@ final class RunFinder {
         if (end > tail) {
             throw arena.damage.apply("page " + page + " is sealed at " + end + ", beyond tail " + tail);
         }
-        if (end <= maxEnd && reclaimer.isNamed(page) && !scanned) {
+        if (end <= maxEnd && !scanned && (end > head || reclaimer.isNamed(page))) {
             scan();
         }
         return end <= maxEnd && !reclaimer.isNamed(page);
