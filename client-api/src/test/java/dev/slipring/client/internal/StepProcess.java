@@ -1,0 +1,124 @@
+package dev.slipring.client.internal;
+
+import dev.slipring.client.SubscriptionOptions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** A simulated process: the real code over its own view of the topic, with its own locks. */
+final class StepProcess implements Liveness {
+    /** Unwinds a process that was killed. Each step that it tries on the way out throws this again. */
+    static final class Death extends Error {
+        private static final long serialVersionUID = 1;
+
+        Death() {
+            super("killed", null, false, false);
+        }
+    }
+
+    /** Runs before a step. */
+    interface Hook {
+        void beforeStep(boolean afterStore);
+    }
+
+    final SharedTopic topic;
+
+    private final StepLocks locks;
+    private final List<Client> clients = new ArrayList<>();
+    private Hook hook;
+    private Runnable beforeNextStep;
+    private boolean stored;
+    private boolean dead;
+
+    StepProcess(StepLocks locks, Function<StepProcess, SharedTopic> attach) {
+        this.locks = locks;
+        this.topic = attach.apply(this);
+    }
+
+    TopicPublisher publisher(boolean exclusive) {
+        return opened(TopicPublisher.open(topic, exclusive));
+    }
+
+    Reader subscribe(SubscriptionOptions options) {
+        return opened(Reader.open(topic, SubscriptionSpec.of(options)));
+    }
+
+    private <T extends Client> T opened(T client) {
+        clients.add(client);
+        return client;
+    }
+
+    /** Comes before each access to shared memory and each call on the lock file. */
+    void step(boolean store) {
+        if (beforeNextStep != null) {
+            beforeNextStep.run();
+            beforeNextStep = null;
+        }
+        if (hook != null && !dead) {
+            hook.beforeStep(stored);
+        }
+        if (dead) {
+            throw new Death();
+        }
+        stored = store;
+    }
+
+    void setHook(Hook hook) {
+        this.hook = hook;
+    }
+
+    void beforeNextStep(Runnable action) {
+        beforeNextStep = action;
+    }
+
+    boolean isDead() {
+        return dead;
+    }
+
+    void kill() {
+        dead = true;
+        locks.dropAllOf(this);
+    }
+
+    /** Closes every client. Those of a dead process get no further than closing their sockets. */
+    void closeAll() {
+        for (Client client : clients) {
+            try {
+                client.close();
+            } catch (Death expected) {
+                // What it holds in the topic is for the cleaners.
+            }
+        }
+        clients.clear();
+    }
+
+    @Override
+    public Hold tryHold(int client) {
+        StepLocks.Lock lock = tryLock(client, false);
+        return lock == null ? null : () -> unlock(lock);
+    }
+
+    @Override
+    public boolean ifDead(int client, Runnable action) {
+        StepLocks.Lock lock = tryLock(client, true);
+        if (lock == null) {
+            return false;
+        }
+        try {
+            action.run();
+        } finally {
+            unlock(lock);
+        }
+        return true;
+    }
+
+    private StepLocks.Lock tryLock(int client, boolean shared) {
+        step(false);
+        return locks.tryLock(this, client, shared);
+    }
+
+    private void unlock(StepLocks.Lock lock) {
+        step(false);
+        locks.unlock(lock);
+    }
+}
