@@ -94,6 +94,8 @@ final class Exit {
             message += Suggestions.forWord(word, known);
         } else if (!message.isEmpty()) {
             message = Character.toLowerCase(message.charAt(0)) + message.substring(1);
+            message = message.replaceFirst("is not (an int|a long)$", "is not a whole number, or is too large")
+                    .replaceFirst("is not a double$", "is not a number");
         }
         return message + "\nSee '" + command.getCommandSpec().qualifiedName() + " --help'.";
     }

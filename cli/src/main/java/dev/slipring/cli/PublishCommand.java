@@ -94,6 +94,7 @@ final class PublishCommand implements Callable<Integer> {
         for (String name : fileNames.isEmpty() ? List.of("-") : fileNames) {
             files.add(InputFile.check(name));
         }
+        // The broker stays open, to keep the last values of a topic that has them.
         try (Broker broker = Broker.embedded(common.directory());
                 Slipring slipring = Slipring.connect(common.directory())) {
             broker.ensureTopic(topicName);

@@ -1,6 +1,7 @@
 package dev.slipring.cli;
 
 import dev.slipring.broker.Broker;
+import dev.slipring.client.LastValues;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
@@ -9,6 +10,7 @@ import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.OptionalInt;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -19,7 +21,7 @@ import picocli.CommandLine.Parameters;
         name = "tail",
         description = {
             "Print a topic's last messages, and follow it.",
-            "Publishers wait for it, unless it is --lossy. A missing topic is created."
+            "Unless it is lossy or conflates, publishers wait for it. A missing topic is created."
         },
         abbreviateSynopsis = true,
         sortOptions = false,
@@ -29,7 +31,8 @@ import picocli.CommandLine.Parameters;
             "  slipring tail ticks --from earliest --no-follow --format jsonl > ticks.jsonl",
             "  slipring tail ticks --lossy --resume-at newest --tag 7",
             "  slipring tail ticks --name archive >> ticks.log",
-            "  slipring tail jobs --group workers --count 1"
+            "  slipring tail jobs --group workers --count 1",
+            "  slipring tail quotes --snapshot --no-follow --format jsonl"
         })
 final class TailCommand implements Callable<Integer> {
     private static final long UNLIMITED = Long.MAX_VALUE;
@@ -60,6 +63,8 @@ final class TailCommand implements Callable<Integer> {
     @Mixin
     private CommonOptions common = new CommonOptions();
 
+    private boolean missedValues;
+
     @Override
     public Integer call() throws InterruptedException {
         if (count < 0) {
@@ -71,6 +76,7 @@ final class TailCommand implements Callable<Integer> {
         SubscriptionOptions options = selection.options(common);
         try (Slipring slipring = Slipring.connect(common.directory())) {
             Topic topic;
+            // Closed at once: a broker that keeps last values would make publishers wait for this process.
             try (Broker broker = Broker.embedded(common.directory())) {
                 broker.ensureTopic(topicName);
                 topic = slipring.attach(topicName);
@@ -81,45 +87,62 @@ final class TailCommand implements Callable<Integer> {
                 throw new CommandFailure("cannot write to standard output: " + e.getMessage(), e);
             }
         }
-        return Exit.DONE;
+        return missedValues && noFollow ? Exit.FAILED : Exit.DONE;
     }
 
     private void print(Topic topic, SubscriptionOptions selected) throws IOException, InterruptedException {
         Console console = common.console();
         BlockOutput out = new BlockOutput(console.rawOut());
         MessageWriter writer = format.writer(out, console.outIsTerminal());
-        Kind kind = selection.kind();
-        SubscriptionOptions options = TailPrinter.acknowledges(kind) ? selected.manualAcknowledge() : selected;
-        if (kind == Kind.LOSSY) {
-            options = options.onGap((from, to) -> reportGap(out, from, to));
-        }
-        long end = UNLIMITED;
-        if (noFollow && selection.isNamed()) {
-            // What a named subscription is given counts as taken, so it must know its end beforehand.
-            end = topic.endPosition();
-            options = options.until(end);
-        }
+        SubscriptionOptions options = withHandlers(selected, out);
+        // What a name is given counts as taken, and last values come in no order: these must know their end beforehand.
+        boolean knowsEnd = noFollow && (selection.isNamed() || selection.readsLastValues());
+        long end = knowsEnd ? topic.endPosition() : UNLIMITED;
         reportIgnoredStart(topic);
-        try (Subscription subscription = topic.subscribe(options);
+        try (Subscription subscription = topic.subscribe(options.until(end));
                 PipeWatch pipe = new PipeWatch(console.rawOut())) {
-            long wanted = count;
-            if (noFollow && !selection.isNamed()) {
-                // Any other learns it afterwards, so that under traffic the last messages still lie before it.
-                end = topic.endPosition();
-                wanted = Math.min(count, selection.backlog());
+            TailPrinter printer = new TailPrinter(subscription, selection.kind(), out, writer, count);
+            if (knowsEnd) {
+                printer.stopAt(end);
+            } else if (noFollow) {
+                // Only now, so that under traffic the last messages still lie before it.
+                printer.cutOffAt(topic.endPosition(), selection.backlog());
             }
-            new TailPrinter(subscription, kind, out, writer, wanted, end).run(pipe);
+            printer.run(pipe);
         }
     }
 
-    private void reportGap(BlockOutput out, long from, long to) {
+    private SubscriptionOptions withHandlers(SubscriptionOptions selected, BlockOutput out) {
+        Kind kind = selection.kind();
+        SubscriptionOptions options = TailPrinter.acknowledges(kind) ? selected.manualAcknowledge() : selected;
+        if (selection.readsLastValues()) {
+            return options.onMissingValue((why, tag) -> {
+                missedValues = true;
+                report(out, describeMissing(why, tag));
+            });
+        }
+        return kind == Kind.LOSSY
+                ? options.onGap((from, to) -> report(out, "missed positions " + from + " to " + (to - 1)))
+                : options;
+    }
+
+    private static String describeMissing(LastValues.Status why, OptionalInt tag) {
+        String cause = switch (why) {
+            case TOO_LARGE -> "its latest message is longer than the topic's --value-size";
+            case TABLE_FULL -> "there are more tags than the topic's --last-values";
+            default -> "messages left the ring while no broker was running";
+        };
+        return "no current value for " + (tag.isPresent() ? "tag " + tag.getAsInt() : "some tags") + ": " + cause;
+    }
+
+    private void report(BlockOutput out, String loss) {
         try {
-            // On a terminal the notice then stands where the gap is.
+            // On a terminal the notice then stands where the loss is.
             out.flush();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        common.console().notice("topic '" + topicName + "': missed positions " + from + " to " + (to - 1));
+        common.console().notice("topic '" + topicName + "': " + loss);
     }
 
     /** The start counts only for a new name, so that one command line serves the first run and every restart. */

@@ -29,22 +29,22 @@ final class TailPrinter implements MessageHandler {
     private final Subscription subscription;
     private final BlockOutput out;
     private final MessageWriter writer;
-    private final long end;
     private final boolean acknowledges;
 
     /** A group's message is finished when its handler returns, so it must be written by then. */
     private final boolean flushesEach;
 
     private long wanted;
+    private long end = Long.MAX_VALUE;
+    private long cutOff = Long.MAX_VALUE;
     private long lastFlushNanos = System.nanoTime() - MAX_HOLD_NANOS;
 
-    /** Prints at most {@code count} messages, and none from position {@code end} on. */
-    TailPrinter(Subscription subscription, Kind kind, BlockOutput out, MessageWriter writer, long count, long end) {
+    /** Prints at most {@code count} messages. */
+    TailPrinter(Subscription subscription, Kind kind, BlockOutput out, MessageWriter writer, long count) {
         this.subscription = subscription;
         this.out = out;
         this.writer = writer;
         this.wanted = count;
-        this.end = end;
         this.acknowledges = acknowledges(kind);
         this.flushesEach = kind == Kind.GROUP;
     }
@@ -52,6 +52,18 @@ final class TailPrinter implements MessageHandler {
     /** Returns whether a subscription of this kind must be opened for manual acknowledgement. */
     static boolean acknowledges(Kind kind) {
         return kind == Kind.LOSSLESS || kind == Kind.DURABLE;
+    }
+
+    /** Stops at the end that the subscription was opened with. */
+    void stopAt(long position) {
+        end = position;
+    }
+
+    /** Stops at an end that the subscription does not know of, and drops what it delivers from there on. */
+    void cutOffAt(long position, long maxCount) {
+        end = position;
+        cutOff = position;
+        wanted = Math.min(wanted, maxCount);
     }
 
     /** Prints until the count or the end is reached, or the output's reader has gone. */
@@ -95,7 +107,7 @@ final class TailPrinter implements MessageHandler {
 
     @Override
     public void onMessage(Message message) {
-        if (message.position() >= end) {
+        if (message.position() >= cutOff) {
             wanted = 0;
             return;
         }

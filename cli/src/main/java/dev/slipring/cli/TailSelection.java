@@ -58,8 +58,25 @@ final class TailSelection {
                     + " starts and holds back as a new --name does.")
     private @Nullable String group;
 
+    @Option(
+            names = "--snapshot",
+            description = "Start with the latest message of each tag. The topic must keep --last-values.")
+    private boolean snapshot;
+
+    @Option(
+            names = "--conflate",
+            description = "As --snapshot, but never hold publishers back: when behind, print only each tag's latest.")
+    private boolean conflate;
+
     Kind kind() {
-        return lossy ? Kind.LOSSY : durable != null ? Kind.DURABLE : group != null ? Kind.GROUP : Kind.LOSSLESS;
+        if (lossy || conflate) {
+            return Kind.LOSSY;
+        }
+        return durable != null ? Kind.DURABLE : group != null ? Kind.GROUP : Kind.LOSSLESS;
+    }
+
+    boolean readsLastValues() {
+        return snapshot || conflate;
     }
 
     boolean isNamed() {
@@ -90,7 +107,7 @@ final class TailSelection {
             throw common.usageError(conflict);
         }
         SubscriptionOptions options = switch (kind()) {
-            case LOSSY -> SubscriptionOptions.lossy();
+            case LOSSY -> conflate ? SubscriptionOptions.conflating() : SubscriptionOptions.lossy();
             case DURABLE -> SubscriptionOptions.durable(name());
             case GROUP -> SubscriptionOptions.group(name());
             default -> SubscriptionOptions.lossless();
@@ -101,6 +118,9 @@ final class TailSelection {
         if (tags.length > 0) {
             options = options.tags(tags);
         }
+        if (readsLastValues()) {
+            return options.fromSnapshot();
+        }
         if (from != null) {
             return startAt(from, options, common);
         }
@@ -110,6 +130,9 @@ final class TailSelection {
     private @Nullable String conflict() {
         if ((lossy && isNamed()) || (durable != null && group != null)) {
             return "--lossy, --name and --group are different kinds of subscription: choose one";
+        } else if (readsLastValues() && (lossy || isNamed() || hasStart())) {
+            return (conflate ? "--conflate" : "--snapshot")
+                    + " has its own start and kind: it cannot go with -n, --from, --lossy, --name or --group";
         } else if (last != null && from != null) {
             return "-n and --from both say where to start: choose one";
         } else if (last != null && last < 0) {
