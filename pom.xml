@@ -26,6 +26,7 @@
     <module>cli</module>
     <module>examples</module>
     <module>perf</module>
+    <module>stress</module>
   </modules>
 
   <properties>
