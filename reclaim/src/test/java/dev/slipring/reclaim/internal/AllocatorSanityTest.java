@@ -93,6 +93,46 @@ class AllocatorSanityTest {
     }
 
     @Test
+    void truncatedRunGivesItsOtherPagesBack() {
+        fixture.gate = START;
+        List<Written> records = new ArrayList<>();
+        for (int count = 0; count < PAGES * 3 / 4; count++) {
+            Written open = fixture.write(allocator, QUARTER);
+            assertThat(open).isNotNull();
+            allocator.truncate(SMALL);
+            records.add(fixture.commit(allocator, open.cutTo(SMALL)));
+        }
+
+        assertThat(records).allMatch(fixture::isIntact);
+    }
+
+    @Test
+    void repeatedAbortsEvictNoMoreThanTheFirst() {
+        publish(PAGES, PAGE_BYTES);
+        fixture.write(allocator, QUARTER);
+        allocator.abort();
+        long head = fixture.head();
+
+        for (int count = 0; count < 8; count++) {
+            assertThat(fixture.write(allocator, QUARTER)).isNotNull();
+            allocator.abort();
+        }
+
+        assertThat(fixture.head()).isEqualTo(head);
+    }
+
+    @Test
+    void recordThatCannotFitEvictsNothing() {
+        List<Written> records = publish(PAGES, PAGE_BYTES);
+        for (int page = 3; page < PAGES; page += 6) {
+            fixture.protect(page, records.get(page));
+        }
+
+        assertThat(allocator.reserve(QUARTER)).isEqualTo(Allocator.FULL);
+        assertThat(fixture.head()).isEqualTo(START);
+    }
+
+    @Test
     void namedRecordOutlivesAnyNumberOfLapsAndThenMakesWay() {
         Written retained = publish(1, 3 * PAGE_BYTES).get(0);
         fixture.protect(5, retained);
