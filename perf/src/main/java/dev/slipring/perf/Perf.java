@@ -1,5 +1,6 @@
 package dev.slipring.perf;
 
+import dev.slipring.perf.chaos.ChaosCommand;
 import dev.slipring.perf.compare.Compare;
 import dev.slipring.perf.lastvalues.LastValuesBenchmark;
 import picocli.CommandLine;
@@ -15,6 +16,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             Compare.class,
             LastValuesBenchmark.class,
+            ChaosCommand.class,
         })
 public final class Perf {
     @Option(

@@ -1,0 +1,106 @@
+package dev.slipring.perf.chaos;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.BitSet;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * The run's books, in a sparse mapped file of their own. Each entry is one atomic step, so a kill leaves none half
+ * made. Thread-safe.
+ */
+@SuppressWarnings("EnumOrdinal") // The file lasts for one run of one build.
+final class Ledger {
+    /** A stream's messages are numbered from 1 to this. */
+    static final int MAX_SEQUENCE = Integer.MAX_VALUE - Long.SIZE;
+
+    enum Count {
+        LOST,
+        DUPLICATED,
+        TORN,
+        /** Messages whose publish returned. A kill can leave the last entry uncounted. */
+        ACKNOWLEDGED,
+        /** Jobs that came with a delivery count above 1. */
+        REDELIVERED,
+        /** Not 0 once the publishers are to stop. */
+        FINISHING
+    }
+
+    /** The highest number of a stream that has reached some point. */
+    enum Mark {
+        ATTEMPTED,
+        ACKNOWLEDGED,
+        READ_DURABLY
+    }
+
+    private static final int WORD_STRIDE = 128;
+    private static final int PROGRESS_OFFSET = 2048;
+    private static final int MARKS_OFFSET = 4096;
+    private static final int JOBS_OFFSET = 8192;
+    private static final int JOB_BYTES_PER_STREAM = 1 << 28;
+
+    private final UnsafeBuffer buffer;
+
+    Ledger(Path directory) throws IOException {
+        try (FileChannel channel = FileChannel.open(
+                directory.resolve("ledger"),
+                StandardOpenOption.CREATE,
+                StandardOpenOption.READ,
+                StandardOpenOption.WRITE)) {
+            buffer = new UnsafeBuffer(
+                    channel.map(FileChannel.MapMode.READ_WRITE, 0, JOBS_OFFSET + Role.STREAMS * JOB_BYTES_PER_STREAM));
+        }
+    }
+
+    void add(Count count, long amount) {
+        buffer.getAndAddLong(count.ordinal() * WORD_STRIDE, amount);
+    }
+
+    long get(Count count) {
+        return buffer.getLongVolatile(count.ordinal() * WORD_STRIDE);
+    }
+
+    /** Notes that a role has done a step of its work. */
+    void advance(Role role) {
+        buffer.putLongRelease(PROGRESS_OFFSET + role.index() * WORD_STRIDE, progress(role) + 1);
+    }
+
+    long progress(Role role) {
+        return buffer.getLongVolatile(PROGRESS_OFFSET + role.index() * WORD_STRIDE);
+    }
+
+    void set(Mark mark, int stream, int sequence) {
+        buffer.putIntRelease(offset(mark, stream), sequence);
+    }
+
+    int get(Mark mark, int stream) {
+        return buffer.getIntVolatile(offset(mark, stream));
+    }
+
+    private static int offset(Mark mark, int stream) {
+        return MARKS_OFFSET + (mark.ordinal() * Role.STREAMS + stream) * WORD_STRIDE;
+    }
+
+    /** Marks a message as done by the group, and returns false if it was so already. */
+    boolean finishJob(int stream, int sequence) {
+        int offset = jobsOffset(stream) + sequence / Long.SIZE * Long.BYTES;
+        long bits;
+        do {
+            bits = buffer.getLongVolatile(offset);
+        } while (!buffer.compareAndSetLong(offset, bits, bits | 1L << sequence));
+        return (bits & 1L << sequence) == 0;
+    }
+
+    BitSet finishedJobs(int stream) {
+        long[] words = new long[get(Mark.ATTEMPTED, stream) / Long.SIZE + 1];
+        Arrays.setAll(words, word -> buffer.getLongVolatile(jobsOffset(stream) + word * Long.BYTES));
+        return BitSet.valueOf(words);
+    }
+
+    private static int jobsOffset(int stream) {
+        return JOBS_OFFSET + stream * JOB_BYTES_PER_STREAM;
+    }
+}

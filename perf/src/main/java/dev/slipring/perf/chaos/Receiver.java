@@ -1,0 +1,110 @@
+package dev.slipring.perf.chaos;
+
+import dev.slipring.client.Message;
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.RetainedMessage;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.Subscription;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.Topic;
+import dev.slipring.client.WaitSet;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.SplittableRandom;
+
+/** Reads both topics as one kind of subscriber. It closes and subscribes now and then, for kills to land there. */
+final class Receiver {
+    static final SubscriptionOptions DURABLE = SubscriptionOptions.durable("durable");
+
+    /** No number of kills makes a job a dead letter. */
+    static final SubscriptionOptions GROUP =
+            SubscriptionOptions.group("group").deadLetter(Integer.MAX_VALUE, job -> {});
+
+    private static final int MEAN_POLLS_PER_SUBSCRIPTION = 500;
+    private static final int MAX_RETAINED = 4;
+    private static final Duration MAX_SLEEP = Duration.ofSeconds(1);
+
+    private final Role role;
+    private final Ledger ledger;
+    private final SplittableRandom random;
+
+    Receiver(Role role, Ledger ledger, SplittableRandom random) {
+        this.role = role;
+        this.ledger = ledger;
+        this.random = random;
+    }
+
+    void run(Slipring slipring) throws InterruptedException {
+        Feed first = new Feed(slipring.attach(Role.TOPICS.get(0)));
+        Feed second = new Feed(slipring.attach(Role.TOPICS.get(1)));
+        boolean sleeps = role == Role.SLEEPING_WORKER || (!role.works() && random.nextBoolean());
+        while (true) {
+            try (Subscription one = first.subscribe();
+                    Subscription other = second.subscribe();
+                    WaitSet both = WaitSet.of(one, other)) {
+                for (int polls = random.nextInt(2 * MEAN_POLLS_PER_SUBSCRIPTION); polls > 0; ) {
+                    int limit = 1 + random.nextInt(64);
+                    if (one.poll(first, limit) + other.poll(second, limit) > 0) {
+                        polls--;
+                    } else if (sleeps) {
+                        both.await(MAX_SLEEP);
+                    } else {
+                        // The run has more processes than most machines have cores.
+                        Thread.yield();
+                    }
+                }
+            }
+        }
+    }
+
+    /** One topic's messages. */
+    private final class Feed implements MessageHandler {
+        private record Kept(RetainedMessage message, int sequence) {}
+
+        private final Topic topic;
+        private final Audit audit = new Audit(ledger);
+        private final Queue<Kept> kept = new ArrayDeque<>();
+
+        Feed(Topic topic) {
+            this.topic = topic;
+            if (role == Role.DURABLE) {
+                audit.resumeDurable();
+            }
+        }
+
+        Subscription subscribe() {
+            kept.clear();
+            if (role == Role.DURABLE || role.works()) {
+                return topic.subscribe(role.works() ? GROUP : DURABLE);
+            }
+            audit.excuseGap();
+            SubscriptionOptions lossy = SubscriptionOptions.lossy().onGap((from, to) -> audit.excuseGap());
+            return topic.subscribe(role == Role.LOSSY ? lossy : SubscriptionOptions.lossless());
+        }
+
+        @Override
+        public void onMessage(Message message) {
+            if (role.works()) {
+                audit.asJob(message);
+            } else if (role == Role.DURABLE) {
+                audit.durably(message);
+            } else {
+                int sequence = audit.inOrder(message);
+                if (sequence != Audit.TORN && random.nextInt(200) == 0) {
+                    retain(message, sequence);
+                }
+            }
+            ledger.advance(role);
+        }
+
+        private void retain(Message message, int sequence) {
+            if (kept.size() == MAX_RETAINED) {
+                Kept oldest = kept.remove();
+                audit.retained(oldest.message(), oldest.sequence());
+                oldest.message().close();
+            }
+            kept.add(new Kept(message.retain(), sequence));
+        }
+    }
+}
