@@ -27,16 +27,14 @@ import picocli.CommandLine.Spec;
             "Needs Linux, with taskset and setpriv. A missed target is reported, and is not an error."
         })
 public final class Compare implements Callable<Integer> {
-    private static final int QUICK_ROUNDS = 21;
-    private static final int FULL_ROUNDS = 61;
-    private static final int MAX_WARM_UP_SLICES = 100;
+    private static final int FULL_FORKS = 3;
     private static final Path STATUS = Path.of("/proc/self/status");
 
     @Spec
     @SuppressWarnings("NullAway.Init")
     CommandSpec spec;
 
-    @Option(names = "--quick", description = "Run " + QUICK_ROUNDS + " rounds instead of " + FULL_ROUNDS + ".")
+    @Option(names = "--quick", description = "Run each scenario in one set of JVMs instead of " + FULL_FORKS + ".")
     boolean quick;
 
     @Option(
@@ -55,9 +53,17 @@ public final class Compare implements Callable<Integer> {
     @Nullable
     Path charts;
 
-    @Option(names = "--rounds", paramLabel = "N", description = "Run this many rounds.")
-    @Nullable
-    Integer rounds;
+    @Option(
+            names = "--rounds",
+            paramLabel = "N",
+            description = "Run this many rounds in each set of JVMs. Default: ${DEFAULT-VALUE}.")
+    int rounds = 21;
+
+    @Option(
+            names = "--warm-up",
+            paramLabel = "N",
+            description = "Warm each contender up for this many slices at most. Default: ${DEFAULT-VALUE}.")
+    int maxWarmUpSlices = 80;
 
     @Option(
             names = "--contenders",
@@ -119,7 +125,7 @@ public final class Compare implements Callable<Integer> {
             Files.createDirectories(charts);
         }
         for (Scenario scenario : scenarios) {
-            Results results = scenario.experiment().run(plan);
+            Results results = scenario.run(plan);
             byScenario.put(scenario.name(), results);
             scenario.goals()
                     .forEach(goal -> goal.judge(scenario.name(), results).ifPresent(rows::add));
@@ -151,15 +157,15 @@ public final class Compare implements Callable<Integer> {
     }
 
     private Plan plan() throws IOException {
-        int count = rounds != null ? rounds : quick ? QUICK_ROUNDS : FULL_ROUNDS;
-        require(count > 0, "--rounds must be at least 1, not " + count);
+        require(rounds > 0, "--rounds must be at least 1, not " + rounds);
+        require(maxWarmUpSlices > 0, "--warm-up must be at least 1, not " + maxWarmUpSlices);
         require(Files.exists(STATUS), "compare needs Linux, to pin threads and to read their state");
         require(Files.isDirectory(directory), directory + " is not a directory. Name one in memory with --dir.");
         List<Integer> chosen = cpus.isEmpty() ? allowedCpus() : cpus;
         require(
                 chosen.stream().distinct().count() > 1,
                 "compare needs two CPUs, one for each of two spinning threads, and has only " + chosen);
-        return new Plan(directory, count, MAX_WARM_UP_SLICES, chosen, jvmFlags, prefixes, trials);
+        return new Plan(directory, quick ? 1 : FULL_FORKS, rounds, maxWarmUpSlices, chosen, jvmFlags, prefixes, trials);
     }
 
     static List<Integer> allowedCpus() throws IOException {

@@ -35,7 +35,7 @@ final class DeadPublisher {
     private DeadPublisher() {}
 
     static Scenario scenario() {
-        return new Scenario("dead-publisher", DeadPublisher::run, goal("stopped"), goal("killed"));
+        return new Scenario("dead-publisher", (plan, compared) -> run(plan), goal("stopped"), goal("killed"));
     }
 
     private static Goal goal(String fate) {

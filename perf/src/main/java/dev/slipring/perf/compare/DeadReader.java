@@ -79,7 +79,7 @@ final class DeadReader {
     private static Scenario scenario(String name, Trial trial) {
         return new Scenario(
                 name,
-                plan -> run(plan, trial),
+                (plan, compared) -> run(plan, trial),
                 new Goal(Metric.STALL, CONTENDER, null, Goal.Rule.WORST_AT_MOST, 100e6));
     }
 

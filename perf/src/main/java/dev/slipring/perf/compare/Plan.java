@@ -7,11 +7,14 @@ import java.util.List;
 /**
  * What the command line chose for every scenario.
  *
+ * @param forks how many sets of JVMs to start, one after another
+ * @param rounds in each fork
  * @param prefixes the beginnings of the names of the contenders to run; none for all
  * @param trials variants to add, each as {@code CONTENDER:KEY=VALUE/VALUE,...}
  */
 record Plan(
         Path directory,
+        int forks,
         int rounds,
         int maxWarmUpSlices,
         List<Integer> cpus,

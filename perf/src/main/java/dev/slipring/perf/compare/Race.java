@@ -6,8 +6,11 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
@@ -28,26 +31,37 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
 
     private static final int FEWEST_ROUNDS = 3;
 
+    /**
+     * The same code may compile to something a fifth faster or slower in another JVM, so the ratios that are judged
+     * come from several forks. The contenders that are there for reference run in the first only.
+     */
     @Override
-    public Results run(Plan plan) throws IOException, InterruptedException {
-        List<Contender> chosen = plan.choose(contenders);
-        if (chosen.isEmpty()) {
-            return new Results();
+    public Results run(Plan plan, Set<String> compared) throws IOException, InterruptedException {
+        Map<Contender, List<Slice>> slices = new LinkedHashMap<>();
+        List<Contender> field = new ArrayList<>(plan.choose(contenders));
+        field.forEach(contender -> slices.put(contender, new ArrayList<>()));
+        for (int fork = 0; fork < plan.forks() && !field.isEmpty(); fork++) {
+            fork(plan, field, slices);
+            field.removeIf(contender -> contenders.contains(contender) && !compared.contains(contender.name()));
+            Collections.rotate(field, 1);
         }
-        List<List<Slice>> slices;
+        return evaluate(slices);
+    }
+
+    private void fork(Plan plan, List<Contender> field, Map<Contender, List<Slice>> slices)
+            throws IOException, InterruptedException {
         try (Workspace workspace = new Workspace(plan.directory());
                 Crew crew = new Crew(plan.jvmFlags())) {
             for (int node = 0; node < roles.size(); node++) {
                 crew.start(Node.class, workspace.path(), node, roles.size(), plan.cpuOf(node));
             }
-            for (int index = 0; index < chosen.size(); index++) {
-                enter(crew, index, chosen.get(index));
+            for (int index = 0; index < field.size(); index++) {
+                enter(crew, index, field.get(index));
                 warmUp(crew, index, plan.maxWarmUpSlices());
             }
-            slices = alternate(crew, chosen.size(), rounds(plan));
+            alternate(crew, field.stream().map(slices::get).toList(), rounds(plan));
             crew.dismiss();
         }
-        return evaluate(chosen, slices);
     }
 
     private int rounds(Plan plan) {
@@ -75,10 +89,9 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
     }
 
     /** Shuffles each round, so that no contender always inherits the caches from the same other one. */
-    private List<List<Slice>> alternate(Crew crew, int count, int rounds) throws IOException, InterruptedException {
-        List<Integer> order = new ArrayList<>(IntStream.range(0, count).boxed().toList());
-        List<List<Slice>> slices =
-                order.stream().<List<Slice>>map(index -> new ArrayList<>()).toList();
+    private void alternate(Crew crew, List<List<Slice>> slices, int rounds) throws IOException, InterruptedException {
+        List<Integer> order =
+                new ArrayList<>(IntStream.range(0, slices.size()).boxed().toList());
         Random random = new Random(0);
         for (int round = 0; round < rounds; round++) {
             Collections.shuffle(order, random);
@@ -86,7 +99,6 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
                 slices.get(index).add(play(crew, index, slice.toNanos(), false));
             }
         }
-        return slices;
     }
 
     private static Slice play(Crew crew, int index, long nanos, boolean warmingUp)
@@ -94,21 +106,16 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
         return Slice.parse(crew.ask("slice " + index + " " + nanos + " " + warmingUp));
     }
 
-    private Results evaluate(List<Contender> chosen, List<List<Slice>> slices) {
+    private Results evaluate(Map<Contender, List<Slice>> slices) {
         Results results = new Results();
-        for (int index = 0; index < chosen.size(); index++) {
-            String name = chosen.get(index).name();
-            List<Slice> own = slices.get(index);
+        slices.forEach((contender, own) -> {
             for (Metric metric : metrics) {
-                results.add(
-                        metric,
-                        name,
-                        new Series(own.stream()
-                                .mapToDouble(one -> one.measure(metric))
-                                .toArray()));
+                double[] values =
+                        own.stream().mapToDouble(one -> one.measure(metric)).toArray();
+                results.add(metric, contender.name(), new Series(values));
             }
-            own.forEach(one -> results.addLatencies(name, one.latencies()));
-        }
+            own.forEach(one -> results.addLatencies(contender.name(), one.latencies()));
+        });
         return results;
     }
 }

@@ -40,6 +40,11 @@ final class Scenarios {
     private static final Contender COPY = new Contender("plain-copy", "transport=copy,ring=1m");
     private static final Contender LINE = new Contender("cache-line", "transport=line,lines=2");
 
+    private static final String BACKOFF = "backoff=60000";
+
+    /** Aeron streams fastest when the receiving thread runs the driver, and so zeroes the terms. */
+    private static final String AERON_STREAMING = "term=4m,driver-node=1,";
+
     private Scenarios() {}
 
     static List<Scenario> all() {
@@ -47,10 +52,10 @@ final class Scenarios {
                 roundTrip32(),
                 roundTrip256(),
                 roundTripOfClaim(),
-                stream("stream-32", "32", 1.3, "backoff=5000", "backoff=5000"),
+                stream("32", 1.3, BACKOFF, BACKOFF, "ring=1m"),
                 batch(),
-                stream("stream-1k", "1k", 1.5, "backoff=5000", "backoff=5000"),
-                stream("stream-32k", "32k", 4, "backoff=5000", "backoff=5000"),
+                stream("1k", 1.5, "backoff=20000", "backoff=5000", "ring=1m"),
+                stream("32k", 4, "backoff=0", "backoff=0,term=1m", "ring=64m"),
                 fanIn(),
                 fanOut(),
                 loaded(),
@@ -112,30 +117,32 @@ final class Scenarios {
         return new Scenario("rtt-claim-1m", roundTrips("touch=first-line", contenders), goals);
     }
 
-    private static Scenario stream(String name, String size, double target, String slipring, String aeron) {
-        String backoff = "backoff=5000";
+    private static Scenario stream(String size, double target, String backoff, String aeron, String ring) {
         List<Contender> contenders = field(
-                slipring,
-                aeron,
+                backoff,
+                AERON_STREAMING + aeron,
                 AGRONA.with(backoff),
-                CLASSIC.with(backoff),
+                CLASSIC.with(backoff).with(ring),
                 CHRONICLE.with(backoff),
                 SOCKET.with(backoff),
-                COPY.with(backoff));
+                COPY.with(backoff).with(ring));
         return new Scenario(
-                name,
+                "stream-" + size,
                 flood("size=" + size, contenders),
                 rateAtLeast(target, SHARED, AERON),
                 rateAtLeast(target, EXCLUSIVE, AERON_EXCLUSIVE));
     }
 
     private static Scenario batch() {
-        String slipring = "send=batch,backoff=5000";
+        String slipring = BACKOFF + ",send=batch";
         return new Scenario(
                 "batch-32",
                 flood(
                         "size=32",
-                        List.of(SHARED.with(slipring), EXCLUSIVE.with(slipring), AERON_EXCLUSIVE.with("backoff=5000"))),
+                        List.of(
+                                SHARED.with(slipring),
+                                EXCLUSIVE.with(slipring),
+                                AERON_EXCLUSIVE.with(AERON_STREAMING + BACKOFF))),
                 rateAtLeast(3, SHARED, AERON_EXCLUSIVE),
                 rateAtLeast(3, EXCLUSIVE, AERON_EXCLUSIVE));
     }
@@ -146,24 +153,23 @@ final class Scenarios {
     }
 
     private static Scenario fanIn() {
-        String backoff = "backoff=5000";
         return new Scenario(
                 "fan-in-4",
                 fan(
                         SINK,
                         SOURCE,
                         List.of(
-                                SHARED.with(backoff),
-                                AERON.with(backoff),
-                                AGRONA.with(backoff),
-                                CLASSIC.with(backoff))),
+                                SHARED.with(BACKOFF),
+                                AERON.with(BACKOFF + ",term=4m"),
+                                AGRONA.with(BACKOFF),
+                                CLASSIC.with(BACKOFF))),
                 rateAtLeast(1.3, SHARED, AERON));
     }
 
     private static Scenario fanOut() {
         return new Scenario(
                 "fan-out-4",
-                fan(SOURCE, SINK, field("", "")),
+                fan(SOURCE, SINK, field("", "term=16m")),
                 rateAtLeast(1.3, SHARED, AERON),
                 rateAtLeast(1.3, EXCLUSIVE, AERON_EXCLUSIVE));
     }
@@ -180,12 +186,12 @@ final class Scenarios {
     /** The classic ring at the same two sizes, and a small pair of topics, tell the cache's share from Slipring's. */
     private static Scenario scale() {
         double tenPercentDearer = 1 / 1.1;
-        Contender base = SHARED.with("backoff=5000");
+        Contender base = SHARED.with(BACKOFF);
         long cells = base.settings().number("cells");
         Contender large = base.with("cells=" + 16 * cells).named("slipring 16x cells");
         Contender small = base.with("cells=" + cells / 16).named("slipring 1/16 cells");
         Contender crowded = base.with("idle-clients=60").named("slipring 60 idle clients");
-        Contender classic = CLASSIC.with("backoff=5000,ring=" + 64 * cells);
+        Contender classic = CLASSIC.with(BACKOFF + ",ring=" + 64 * cells);
         Contender largeClassic = classic.with("ring=" + 16 * 64 * cells).named("classic-ring 16x");
         return new Scenario(
                 "scale",

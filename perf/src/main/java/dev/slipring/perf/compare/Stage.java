@@ -33,7 +33,7 @@ final class Stage implements AutoCloseable {
 
     /** Returns how many victims to kill. Each costs the start of a JVM. */
     static int kills(Plan plan) {
-        return Math.max(1, plan.rounds() / 3);
+        return plan.forks() * Math.max(1, plan.rounds() / 4);
     }
 
     Path directory() {

@@ -23,6 +23,9 @@ public final class Payload {
     static final int NODE_SHIFT = 48;
     static final int MAX_NODES = 256;
 
+    /** The size that is written field by field, as a codec would. Any other is copied. */
+    private static final int SMALL = 32;
+
     final int length;
 
     /** How much of a claim is written and read: all of it, unless the scenario says {@code touch=first-line}. */
@@ -48,7 +51,9 @@ public final class Payload {
     /** Returns the message in private memory, for a transport to copy. */
     UnsafeBuffer stage(long header, long time) {
         template.putLong(0, header);
-        template.putLong(TIME, time);
+        if (time != 0) {
+            template.putLong(TIME, time);
+        }
         return template;
     }
 
@@ -60,12 +65,11 @@ public final class Payload {
 
     void writeAfterHeader(MutableDirectBuffer target, int offset, long time) {
         target.putLong(offset + TIME, time);
-        if (touched > LINE) {
+        if (touched == SMALL) {
+            target.putLong(offset + BODY, FILLER);
+            target.putLong(offset + BODY + Long.BYTES, FILLER);
+        } else {
             target.putBytes(offset + BODY, template, BODY, touched - BODY);
-            return;
-        }
-        for (int at = BODY; at < touched; at += Long.BYTES) {
-            target.putLong(offset + at, FILLER);
         }
     }
 }
