@@ -46,7 +46,7 @@ is_fresh() {
         folder=${pom%/*}
         case ${folder##*/} in
             "$2") ;;
-            cli | examples | perf) continue ;;
+            cli | examples | perf | stress) continue ;;
         esac
         inputs+=("$pom")
         [[ ! -d $folder/src/main ]] || inputs+=("$folder/src/main")
