@@ -12,6 +12,7 @@ import dev.slipring.client.internal.TopicStore;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import org.slf4j.LoggerFactory;
 
 /**
  * A broker inside your own program. It creates topics, and while it is open it cleans up after their dead clients and
@@ -96,12 +97,17 @@ public final class Broker implements AutoCloseable {
         try {
             ((AttachedTopic) topic).keepLastValues();
         } catch (SlipringException e) {
-            topic.close();
+            if (e.reason() != Reason.LIMIT_REACHED) {
+                topic.close();
+                throw e;
+            }
             Topic earlier = supervised.get(name);
-            if (e.reason() == Reason.LIMIT_REACHED && earlier != null && earlier.id() == topic.id()) {
+            if (earlier != null && earlier.id() == topic.id()) {
+                topic.close();
                 return;
             }
-            throw e;
+            // The topic is there, and the caller may only want to publish to it.
+            LoggerFactory.getLogger(Broker.class).warn("this broker cannot keep last values: {}", e.getMessage());
         }
         stopSupervising(name);
         supervised.put(name, topic);

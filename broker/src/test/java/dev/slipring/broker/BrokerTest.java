@@ -39,6 +39,9 @@ class BrokerTest {
                 Slipring slipring = Slipring.connect(directory)) {
             broker.ensureTopic("t", options);
             broker.ensureTopic("t", options);
+            try (Broker second = Broker.embedded(directory)) {
+                assertThat(second.ensureTopic("t", options)).isFalse();
+            }
 
             assertThat(slipring.stats("t").clients())
                     .map(TopicStats.Client::role)

@@ -1,16 +1,21 @@
 package dev.slipring.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.Platform;
 import dev.slipring.client.internal.TopicLayout;
+import dev.slipring.testing.Child;
+import java.io.File;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** {@code stat} and {@code check}. */
@@ -64,6 +69,23 @@ class StatCommandTest extends OperatorFixture {
         assertThat(run("stat", "--json").exits(Exit.FAILED).out())
                 .startsWith("[{\"name\":\"a\",\"error\":\"topic 'a'")
                 .contains("},{\"name\":\"b\",\"id\":");
+    }
+
+    @Test
+    void permissionToReadIsEnough() throws Exception {
+        heldBack();
+        List<String> command = Child.javaCommand(Main.class, "stat", "t", "--dir", directory);
+        if (Platform.userId() == 0) {
+            assumeTrue(Files.isExecutable(Path.of("/usr/bin/setpriv")), "root needs setpriv to heed permissions");
+            command.addAll(0, List.of("setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"));
+        }
+        for (File file : directory.toFile().listFiles()) {
+            assertThat(file.setReadOnly()).isTrue();
+        }
+        try (Child stat = Child.start(new ProcessBuilder(command))) {
+            assertThat(stat.waitFor()).as(stat::errors).isZero();
+            assertThat(stat.readAll()).anyMatch(line -> line.matches(" +3 +subscriber .* alive"));
+        }
     }
 
     @Test

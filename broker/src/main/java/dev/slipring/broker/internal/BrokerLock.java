@@ -62,9 +62,10 @@ public final class BrokerLock implements AutoCloseable {
     /** Returns whether a standalone broker has the directory now. */
     public static boolean isHeld(Path directory) throws IOException {
         Path path = directory.resolve(FILE_NAME);
-        if (!Files.isRegularFile(path)) {
+        if (Files.notExists(path)) {
             return false;
         }
+        checkRegular(path);
         LockFile file = LockFile.open(path);
         try {
             return file.isAlive(BROKER);
@@ -86,11 +87,15 @@ public final class BrokerLock implements AutoCloseable {
     }
 
     private static Object fileKey(Path path) throws IOException {
+        return checkRegular(path).fileKey();
+    }
+
+    private static BasicFileAttributes checkRegular(Path path) throws IOException {
         BasicFileAttributes file = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
         if (!file.isRegularFile()) {
             throw new SlipringException(Reason.IO, path + " is not the broker's lock file. Delete it.");
         }
-        return file.fileKey();
+        return file;
     }
 
     private static Liveness.Hold hold(LockFile file, Path path) {

@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
 /** The one broker that supervises a whole directory. For one thread, except for {@link #stop()}. */
 public final class StandaloneBroker implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(StandaloneBroker.class);
-    private static final long ROUND_MILLIS = 500;
+    private static final long ROUND_MILLIS = 1000;
 
     private final BrokerLock lock;
     private final Supervisor supervisor;

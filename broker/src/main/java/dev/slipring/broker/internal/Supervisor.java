@@ -28,7 +28,7 @@ final class Supervisor implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Supervisor.class);
 
     /** How often to tidy the directory, and to try again a topic that failed and whose file has not changed. */
-    private static final int CHORE_ROUNDS = 20;
+    private static final int CHORE_ROUNDS = 10;
 
     private record Watched(
             Topic topic, ClientLog log, @Nullable LockedMemory memory) {}
