@@ -6,20 +6,17 @@ import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.StatsReader;
 import dev.slipring.client.internal.TopicDirectory;
 import dev.slipring.client.internal.TopicStore;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one broker that supervises a whole directory. For one thread, except for {@link #stop()}. */
+/** The one broker that supervises a whole directory. For one thread. */
 public final class StandaloneBroker implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(StandaloneBroker.class);
     private static final long ROUND_MILLIS = 1000;
 
     private final BrokerLock lock;
     private final Supervisor supervisor;
-    private final CountDownLatch stopped = new CountDownLatch(1);
     private @Nullable MetricsServer metrics;
 
     private StandaloneBroker(BrokerLock lock, Supervisor supervisor) {
@@ -76,21 +73,22 @@ public final class StandaloneBroker implements AutoCloseable {
         }
     }
 
-    /** Supervises until {@link #stop()}. */
+    /** Supervises until the thread is interrupted. */
     public void run() throws InterruptedException {
-        while (!stopped.await(ROUND_MILLIS, TimeUnit.MILLISECONDS)) {
-            round();
+        while (true) {
+            try {
+                Thread.sleep(ROUND_MILLIS);
+                round();
+            } catch (InternalError e) {
+                // The JVM may raise this some time after the read that faulted. A later round finds the topic.
+                LOG.warn("a topic was truncated while it was being read: {}", e.getMessage());
+            }
         }
     }
 
     void round() {
         lock.checkInPlace();
         supervisor.round();
-    }
-
-    /** Makes {@link #run()} return. */
-    public void stop() {
-        stopped.countDown();
     }
 
     /** Gives up the directory. Topics and their clients carry on. */
