@@ -138,6 +138,8 @@ final class LastValueTable {
 
     /** As {@link #read}, for the row that {@link #find} gave for a tag. */
     boolean read(int row, int tag, Value copy) {
+        // Starts fetching the odd value's cache line now, rather than once the version has arrived.
+        long unused = buffer.getLongVolatile(rowOffset(row) + Long.BYTES + valueStride + Value.PAYLOAD);
         boolean whole = read(row, copy);
         if (whole && copy.tag() != tag) {
             throw damaged("has tag " + copy.tag() + " in the row of tag " + tag);

@@ -15,6 +15,9 @@ final class SnapshotReader extends LosslessReader {
 
     SnapshotReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
+        // A gate at the earliest position would stop publishers at once, for as long as the copy takes.
+        position = Math.max(position, new LastValueTable(topic).checkedPosition());
+        polled();
         Conflation state = new Conflation(topic, spec);
         do {
             // Head may still be on its way to our gate, but cannot pass it.

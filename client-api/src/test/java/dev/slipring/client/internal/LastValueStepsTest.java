@@ -272,6 +272,22 @@ class LastValueStepsTest {
     }
 
     @Test
+    void publishersHaveAWholeLapWhileASnapshotIsCopied() {
+        reset();
+        lap(LastValueWriter.open(topic), 0);
+        subscribe(
+                watched(method -> {
+                    // Copying a payload out of a buffer begins by asking for its array.
+                    if (method.equals("byteArray") && accesses++ == 0) {
+                        publish(1, 1, 1, 1, 1, 1, 1, 1);
+                    }
+                }),
+                SNAPSHOT);
+
+        assertThat(latest).containsKey(1);
+    }
+
+    @Test
     void damageToAnyWordOfTheTableIsAnErrorOrHarmless() {
         Random random = new Random(7);
         int errors = 0;

@@ -6,7 +6,6 @@ import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Subscription;
-import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.examples.marketdata.sbe.MessageHeaderEncoder;
 import dev.slipring.examples.marketdata.sbe.QuoteEncoder;
 import java.nio.file.Path;
@@ -17,7 +16,6 @@ import java.nio.file.Path;
  */
 final class BookBuilder implements MessageHandler {
     static final int QUOTE_BYTES = MessageHeaderEncoder.ENCODED_LENGTH + QuoteEncoder.BLOCK_LENGTH;
-    static final SubscriptionOptions WHOLE_FEED = SubscriptionOptions.durable("books");
 
     private final Books books = new Books();
     private final long[] counts = new long[128];
@@ -37,7 +35,7 @@ final class BookBuilder implements MessageHandler {
         try (Slipring slipring = Slipring.connect(Path.of(args[0]))) {
             BookBuilder builder =
                     new BookBuilder(slipring.attach(MarketData.QUOTES).exclusivePublisher());
-            Subscription feed = slipring.attach(MarketData.FEED).subscribe(WHOLE_FEED);
+            Subscription feed = slipring.attach(MarketData.FEED).subscribe();
             while (!builder.ended) {
                 feed.poll(builder, 256, MarketData.PATIENCE);
             }

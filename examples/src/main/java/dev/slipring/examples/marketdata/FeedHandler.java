@@ -3,6 +3,7 @@ package dev.slipring.examples.marketdata;
 import dev.slipring.client.Claim;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
+import dev.slipring.client.Topic;
 import java.io.ByteArrayInputStream;
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
@@ -27,7 +28,11 @@ final class FeedHandler {
         try (InputStream in = args.length > 1 ? new FileInputStream(args[1]) : seededFeed();
                 ItchReader reader = new ItchReader(in);
                 Slipring slipring = Slipring.connect(Path.of(args[0]))) {
-            replay(reader, slipring.attach(MarketData.FEED).exclusivePublisher());
+            Topic feed = slipring.attach(MarketData.FEED);
+            while (feed.subscriberCount() == 0) {
+                Thread.sleep(10);
+            }
+            replay(reader, feed.exclusivePublisher());
         } catch (FileNotFoundException e) {
             fail("cannot open " + e.getMessage());
         } catch (IOException e) {

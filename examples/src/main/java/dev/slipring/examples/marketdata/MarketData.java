@@ -53,8 +53,6 @@ public final class MarketData {
                 Slipring slipring = Slipring.connect(directory)) {
             broker.ensureTopic(FEED, SHORT_RING);
             broker.ensureTopic(QUOTES, SHORT_RING.cells(16_384).lastValues(Itch.LOCATES, BookBuilder.QUOTE_BYTES));
-            // From here on the feed waits for the book builder, whichever of their JVMs is up first.
-            slipring.attach(FEED).subscribe(BookBuilder.WHOLE_FEED).close();
             Topic quotes = slipring.attach(QUOTES);
 
             try (Stage builder = new Stage(BookBuilder.class, directory);

@@ -28,7 +28,9 @@ public final class LastValuesBenchmark implements Callable<Integer> {
     /** Look-ups are timed in short chains, since reading the clock takes about as long as one. */
     private static final int CHAIN = 16;
 
-    private static final int CHAINS = 100_000;
+    private static final int CHAINS = 50_000;
+    private static final int CACHED_TAGS = 1000;
+    private static final int SCRAMBLE = 0x2C1B3C6D;
     private static final int SNAPSHOTS = 30;
     private static final int WARM_UP_ROUNDS = 2;
     private static final int MAX_TAGS = 1_000_000;
@@ -80,11 +82,11 @@ public final class LastValuesBenchmark implements Callable<Integer> {
     private void measure(Topic topic, Process source) throws IOException {
         LastValues values = topic.lastValues();
         System.out.println(tags + " tags, values of " + Source.VALUE_BYTES + " bytes");
-        System.out.println(warm(() -> lookUps("look-up, at rest", values)));
+        reportLookUps("at rest", values);
 
         source.getOutputStream().write(1);
         source.getOutputStream().flush();
-        System.out.println(warm(() -> lookUps("look-up, publishing", values)));
+        reportLookUps("publishing", values);
         long startPosition = topic.endPosition();
         long startNanos = System.nanoTime();
         System.out.println(warm(() -> snapshots(topic)));
@@ -92,6 +94,11 @@ public final class LastValuesBenchmark implements Callable<Integer> {
                 Locale.ROOT,
                 "published during the snapshots: %.0f messages/s%n",
                 (topic.endPosition() - startPosition) * 1e9 / (System.nanoTime() - startNanos));
+    }
+
+    private void reportLookUps(String when, LastValues values) {
+        System.out.println(warm(() -> lookUps("look-up in cache, " + when, values, Math.min(tags, CACHED_TAGS))));
+        System.out.println(warm(() -> lookUps("look-up of any tag, " + when, values, tags)));
     }
 
     private static String warm(Supplier<String> round) {
@@ -103,20 +110,20 @@ public final class LastValuesBenchmark implements Callable<Integer> {
     }
 
     /** Each look-up needs the value of the one before, so their cache misses cannot overlap. */
-    private String lookUps(String label, LastValues values) {
+    private String lookUps(String label, LastValues values, int range) {
         long[] nanos = new long[CHAINS];
         long allocated = -threads.getCurrentThreadAllocatedBytes();
         int tag = 0;
         for (int chain = 0; chain < CHAINS; chain++) {
             long startNanos = System.nanoTime();
-            tag = lookUpChain(values, tag);
+            tag = lookUpChain(values, tag + chain, range);
             nanos[chain] = System.nanoTime() - startNanos;
         }
         allocated += threads.getCurrentThreadAllocatedBytes();
         Arrays.sort(nanos);
         return String.format(
                 Locale.ROOT,
-                "%-21s median %d ns, p99 %d ns, %d bytes allocated in %d look-ups",
+                "%-31s median %d ns, p99 %d ns, %d bytes allocated in %d look-ups",
                 label,
                 nanos[CHAINS / 2] / CHAIN,
                 nanos[CHAINS * 99 / 100] / CHAIN,
@@ -124,16 +131,17 @@ public final class LastValuesBenchmark implements Callable<Integer> {
                 CHAINS * CHAIN);
     }
 
-    private static int lookUpChain(LastValues values, int first) {
-        int tag = first;
+    private static int lookUpChain(LastValues values, int seed, int range) {
+        int last = seed;
         for (int i = 0; i < CHAIN; i++) {
+            int tag = (int) ((Integer.toUnsignedLong((last + seed + i) * SCRAMBLE) * range) >>> Integer.SIZE);
             LastValues.Status status = values.lookUp(tag);
             if (status != LastValues.Status.CURRENT) {
                 throw new IllegalStateException("tag " + tag + " is " + status);
             }
-            tag = values.value().getInt(0);
+            last = values.value().getInt(0);
         }
-        return tag;
+        return last;
     }
 
     private String snapshots(Topic topic) {
@@ -141,7 +149,7 @@ public final class LastValuesBenchmark implements Callable<Integer> {
         long opening = 0;
         long polling = 0;
         for (int i = 0; i < SNAPSHOTS; i++) {
-            SuccessorSum sum = new SuccessorSum();
+            TagSum sum = new TagSum();
             long atStart = threads.getCurrentThreadAllocatedBytes();
             long startNanos = System.nanoTime();
             try (Subscription subscription =
@@ -159,7 +167,7 @@ public final class LastValuesBenchmark implements Callable<Integer> {
         Arrays.sort(nanos);
         return String.format(
                 Locale.ROOT,
-                "%-21s median %.1f ms, worst of %d %.1f ms, %d bytes allocated in polling, %.1f MiB for each copy",
+                "%-31s median %.1f ms, worst of %d %.1f ms, %d bytes allocated in polling, %.1f MiB for each copy",
                 "snapshot, publishing",
                 nanos[SNAPSHOTS / 2] / 1e6,
                 SNAPSHOTS,
@@ -168,7 +176,7 @@ public final class LastValuesBenchmark implements Callable<Integer> {
                 opening / (double) SNAPSHOTS / (1 << 20));
     }
 
-    private static final class SuccessorSum implements MessageHandler {
+    private static final class TagSum implements MessageHandler {
         long total;
 
         @Override

@@ -8,17 +8,13 @@ import dev.slipring.client.TopicOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
  * The JVM of the broker and the publisher. It publishes every tag and writes a byte; on reading a byte it goes on
- * publishing; and it exits when its input ends. Each value begins with the next tag of one random cycle through all.
+ * publishing; and it exits when its input ends. Each value begins with its tag.
  */
 final class Source {
     static final String TOPIC = "values";
@@ -29,16 +25,11 @@ final class Source {
 
     private final UnsafeBuffer value = new UnsafeBuffer(new byte[VALUE_BYTES]);
     private final Publisher publisher;
-    private final int[] successors;
+    private final int tags;
 
     private Source(Publisher publisher, int tags) {
-        List<Integer> cycle = IntStream.range(0, tags).boxed().collect(Collectors.toList());
-        Collections.shuffle(cycle, new Random(1));
         this.publisher = publisher;
-        this.successors = new int[tags];
-        for (int i = 0; i < tags; i++) {
-            successors[cycle.get(i)] = cycle.get((i + 1) % tags);
-        }
+        this.tags = tags;
     }
 
     /** Takes the directory, the number of tags and the messages per second. */
@@ -75,7 +66,7 @@ final class Source {
         try {
             for (long sent = 0; ; LockSupport.parkNanos(PAUSE_NANOS)) {
                 for (long due = (long) ((System.nanoTime() - startNanos) / 1e9 * perSecond) + 1; sent < due; sent++) {
-                    publish(random.nextInt(successors.length));
+                    publish(random.nextInt(tags));
                 }
             }
         } catch (InterruptedException e) {
@@ -84,7 +75,7 @@ final class Source {
     }
 
     private void publish(int tag) throws InterruptedException {
-        value.putInt(0, successors[tag]);
+        value.putInt(0, tag);
         publisher.publish(tag, value, 0, VALUE_BYTES, PATIENCE);
     }
 }
