@@ -57,7 +57,8 @@ final class JsonLinesReader extends MessageReader {
             }
             line = json.currentTokenLocation().getLineNr();
             if (first != JsonToken.START_OBJECT) {
-                throw new IOException("this is not a JSON object." + SHAPE);
+                String hint = first == JsonToken.START_ARRAY ? " Split an array with jq -c '.[]'." : "";
+                throw new IOException("this is not a JSON object." + hint + SHAPE);
             }
             readFields();
             return true;
@@ -74,7 +75,8 @@ final class JsonLinesReader extends MessageReader {
             return message + ".\nName the input's encoding with --encoding, or put the bytes in \"base64\".";
         }
         // Jackson's asides speak of its own classes and settings.
-        return message.replaceFirst("(?s)(: enable `| \\(for \\w+ starting at| \\(not recognized as|, from `).*", "")
+        return message.replaceFirst(
+                        "(?s)(: enable `|: maybe a| \\(for \\w+ starting at| \\(not recognized as|, from `).*", "")
                 + "." + SHAPE;
     }
 
@@ -111,12 +113,12 @@ final class JsonLinesReader extends MessageReader {
     }
 
     private int readTag() throws IOException {
-        if (json.currentToken() != JsonToken.VALUE_NUMBER_INT
-                || json.getNumberType() == JsonParser.NumberType.BIG_INTEGER
-                || !TagConverter.fits(json.getLongValue())) {
+        // Some tools write 7 as 7.0. A double holds every tag exactly.
+        double number = json.currentToken().isNumeric() ? json.getDoubleValue() : Double.NaN;
+        if (number != Math.rint(number) || !TagConverter.fits((long) number)) {
             throw new IOException("\"tag\" must be " + TagConverter.RANGE + ", without quotes.");
         }
-        return (int) json.getLongValue();
+        return (int) (long) number;
     }
 
     private void readPayload(String field) throws IOException {

@@ -24,7 +24,7 @@ final class TailPrinter implements MessageHandler {
     private static final long LINGER_NANOS = 20_000;
 
     /** How often an idle run looks whether its reader has gone. */
-    private static final Duration IDLE_WAIT = Duration.ofMillis(200);
+    private static final Duration IDLE_WAIT = Duration.ofMillis(400);
 
     private final Subscription subscription;
     private final BlockOutput out;

@@ -44,9 +44,10 @@ class PublishTest extends PipeFixture {
     @Test
     void tagOptionServesObjectsWithoutATag() {
         publish("--format", "jsonl", "--tag", "0xffffffff")
-                .input("{\"payload\":\"a\",\"tag\":3}\n{\"payload\":\"b\"}\n")
+                .input("{\"payload\":\"a\",\"tag\":3.0}\n{\"payload\":\"b\"}\n")
                 .succeeds();
         assertThat(tail("--no-follow", "--tag", "-1").succeeds().lines()).containsExactly("b");
+        assertThat(tail("--no-follow", "--tag", 3).succeeds().lines()).containsExactly("a");
     }
 
     @Test

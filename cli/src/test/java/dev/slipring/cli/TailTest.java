@@ -200,11 +200,14 @@ class TailTest extends PipeFixture {
     }
 
     @Test
-    void deletedTopicEndsItWithAnError() {
-        try (Run run = tail().start();
+    void deletedTopicEndsItWithAnError() throws InterruptedException {
+        send(0, List.of("a"));
+        Gate out = new Gate();
+        try (Run run = tail().output(out).start();
                 Broker broker = Broker.embedded(directory)) {
-            awaitSubscribers(1);
+            out.awaitWriter();
             broker.deleteTopic("t", true);
+            out.open();
             assertThat(run.exits(Exit.FAILED).err()).contains("topic 't'", "while in use");
         }
     }
