@@ -84,12 +84,13 @@ public final class Actor {
             for (SharedTopic topic : topics) {
                 topic.recovery.sweep();
                 List<String> problems =
-                        round % SWEEPS_PER_CHECK == 0 ? Checker.check(topic).problems() : List.of();
+                        round % SWEEPS_PER_CHECK == 1 ? Checker.check(topic).problems() : List.of();
                 if (!problems.isEmpty()) {
                     throw new IllegalStateException("topic '" + topic.name + "' fails its check: " + problems);
                 }
             }
             ledger.advance(Role.CLEANER);
+            ledger.keepPace();
             LockSupport.parkNanos(CLEANER_PAUSE_NANOS);
         }
     }

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -24,9 +25,15 @@ final class Ledger {
         /** Messages whose publish returned. A kill can leave the last entry uncounted. */
         ACKNOWLEDGED,
         /** Jobs that came with a delivery count above 1. */
-        REDELIVERED,
-        /** Not 0 once the publishers are to stop. */
-        FINISHING
+        REDELIVERED
+    }
+
+    /** What the supervisor asks of the publishers and the cleaner. */
+    enum Pace {
+        FLOOD,
+        /** Leaves the processors to JVMs that are starting. */
+        TRICKLE,
+        FINISH
     }
 
     /** The highest number of a stream that has reached some point. */
@@ -36,7 +43,10 @@ final class Ledger {
         READ_DURABLY
     }
 
+    private static final long NAP_NANOS = 5_000_000;
+    private static final int NAPS_PER_TRICKLE_STEP = 20;
     private static final int WORD_STRIDE = 128;
+    private static final int PACE_OFFSET = 1024;
     private static final int PROGRESS_OFFSET = 2048;
     private static final int MARKS_OFFSET = 4096;
     private static final int JOBS_OFFSET = 8192;
@@ -61,6 +71,21 @@ final class Ledger {
 
     long get(Count count) {
         return buffer.getLongVolatile(count.ordinal() * WORD_STRIDE);
+    }
+
+    void set(Pace pace) {
+        buffer.putIntRelease(PACE_OFFSET, pace.ordinal());
+    }
+
+    boolean is(Pace pace) {
+        return buffer.getIntVolatile(PACE_OFFSET) == pace.ordinal();
+    }
+
+    /** Pauses between two steps of a trickle, but not for long once that has ended. */
+    void keepPace() {
+        for (int nap = 0; nap < NAPS_PER_TRICKLE_STEP && is(Pace.TRICKLE); nap++) {
+            LockSupport.parkNanos(NAP_NANOS);
+        }
     }
 
     /** Notes that a role has done a step of its work. */

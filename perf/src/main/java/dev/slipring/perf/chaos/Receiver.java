@@ -12,6 +12,8 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.SplittableRandom;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
 
 /** Reads both topics as one kind of subscriber. It closes and subscribes now and then, for kills to land there. */
 final class Receiver {
@@ -28,6 +30,9 @@ final class Receiver {
     private final Role role;
     private final Ledger ledger;
     private final SplittableRandom random;
+
+    /** Backs off from spinning, since the run has more processes than most machines have cores. */
+    private final IdleStrategy idle = new BackoffIdleStrategy(20, 2, 200_000, 8_000_000);
 
     Receiver(Role role, Ledger ledger, SplittableRandom random) {
         this.role = role;
@@ -47,11 +52,11 @@ final class Receiver {
                     int limit = 1 + random.nextInt(64);
                     if (one.poll(first, limit) + other.poll(second, limit) > 0) {
                         polls--;
+                        idle.reset();
                     } else if (sleeps) {
                         both.await(MAX_SLEEP);
                     } else {
-                        // The run has more processes than most machines have cores.
-                        Thread.yield();
+                        idle.idle();
                     }
                 }
             }

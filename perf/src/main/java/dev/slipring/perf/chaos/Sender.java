@@ -38,13 +38,14 @@ final class Sender {
                 while (!isFinishing() && random.nextInt(MEAN_ENTRIES_PER_PUBLISHER) != 0) {
                     send(publisher);
                     ledger.advance(role);
+                    ledger.keepPace();
                 }
             }
         }
     }
 
     private boolean isFinishing() {
-        return ledger.get(Ledger.Count.FINISHING) != 0;
+        return ledger.is(Ledger.Pace.FINISH);
     }
 
     private void send(Publisher publisher) throws InterruptedException {

@@ -119,7 +119,7 @@ final class Supervisor {
         for (Role role : ROLES) {
             awaitSteps(role, 2);
         }
-        ledger.add(Ledger.Count.FINISHING, 1);
+        ledger.set(Ledger.Pace.FINISH);
         for (Role role : ROLES) {
             if (role.publishes()) {
                 await(role + " to finish", () -> cast.hasFinished(role));
@@ -135,8 +135,14 @@ final class Supervisor {
         }
     }
 
+    /** A process takes its first step before it attaches and its second after, so the flood waits for those. */
     private void awaitSteps(Role role, int steps) throws IOException, InterruptedException {
-        await(role + " to get on", () -> ledger.progress(role) - progressAtStart[role.index()] >= steps);
+        await(role + " to get on", () -> {
+            long taken = ledger.progress(role) - progressAtStart[role.index()];
+            // A new worker would lose most of a trickle to the other.
+            ledger.set(taken < Math.min(steps, role.works() ? 1 : 2) ? Ledger.Pace.TRICKLE : Ledger.Pace.FLOOD);
+            return taken >= steps;
+        });
     }
 
     private interface Condition {
@@ -151,7 +157,7 @@ final class Supervisor {
                 throw new IllegalStateException(
                         "still waiting for " + what + " after " + PATIENCE.toSeconds() + " s." + whoHoldsBack());
             }
-            Thread.sleep(2);
+            Thread.sleep(4);
         }
     }
 
