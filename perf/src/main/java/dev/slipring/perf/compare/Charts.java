@@ -2,9 +2,11 @@ package dev.slipring.perf.compare;
 
 import java.awt.BasicStroke;
 import java.awt.Color;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import org.knowm.xchart.VectorGraphicsEncoder;
 import org.knowm.xchart.XYChart;
 import org.knowm.xchart.XYChartBuilder;
@@ -32,8 +35,9 @@ final class Charts {
             "chronicle", new Color(0xcc79a7),
             "unix", new Color(0x56b4e9));
 
+    private static final int PLOT_PIXELS = 560;
     private static final int MOST_NINES = 4;
-    private static final int POINTS_PER_NINE = 20;
+    private static final int POINTS = 80;
 
     private Charts() {}
 
@@ -53,20 +57,13 @@ final class Charts {
     }
 
     private static XYChart percentiles(String title, Results results) {
-        XYChart chart = chart(title, "percentile", "latency");
-        chart.getStyler()
-                .setxAxisTickLabelsFormattingFunction(x -> x < 2
-                        ? "0"
-                        : new BigDecimal(100)
-                                .subtract(BigDecimal.valueOf(100 / x))
-                                .stripTrailingZeros()
-                                .toPlainString());
-        chart.getStyler().setyAxisTickLabelsFormattingFunction(Metric.MEDIAN::format);
+        XYChart chart = chart(title, "percentile", "latency, ns", MOST_NINES, Charts::percentileLabel);
         results.latencies().forEach((contender, histogram) -> {
             Map<Double, Double> points = new TreeMap<>();
-            for (int step = 1; step <= MOST_NINES * POINTS_PER_NINE; step++) {
-                double oneIn = Math.pow(10, (double) step / POINTS_PER_NINE);
-                points.put(oneIn, Slice.quantile(histogram, 1 - 1 / oneIn));
+            for (int step = 0; step <= POINTS; step++) {
+                // Uneven steps, because XChart puts its ticks on the points if they are evenly spaced.
+                double nines = MOST_NINES * Math.pow((double) step / POINTS, 1.5);
+                points.put(nines, Slice.quantile(histogram, 1 - Math.pow(10, -nines)));
             }
             line(chart, contender, points).setMarker(SeriesMarkers.NONE);
         });
@@ -83,18 +80,25 @@ final class Charts {
                                 .put(Math.log(bytes) / Math.log(32), rates.median() * bytes / 1e9));
             }
         });
-        XYChart chart = chart("Throughput by message size", "message size", "payload, GB/s");
-        chart.getStyler().setXAxisLogarithmic(false).setxAxisTickLabelsFormattingFunction(Charts::sizeLabel);
+        XYChart chart = chart("Throughput by message size", "message size", "payload, GB/s", 2, Charts::sizeLabel);
         lines.forEach((contender, points) -> line(chart, contender, points).setMarker(SeriesMarkers.CIRCLE));
         return chart;
     }
 
-    private static String sizeLabel(double powerOf32) {
-        long bytes = Math.round(Math.pow(32, powerOf32));
-        return Long.bitCount(bytes) != 1 ? " " : bytes < 1024 ? bytes + " B" : bytes / 1024 + " KiB";
+    private static String percentileLabel(double nines) {
+        return BigDecimal.valueOf(100 - 100 * Math.pow(10, -nines))
+                .round(new MathContext(6))
+                .stripTrailingZeros()
+                .toPlainString();
     }
 
-    private static XYChart chart(String title, String across, String up) {
+    private static String sizeLabel(double powerOf32) {
+        long bytes = Math.round(Math.pow(32, powerOf32));
+        return bytes < 1024 ? bytes + " B" : bytes / 1024 + " KiB";
+    }
+
+    /** XChart widens the ticks until their labels differ, and never ends if {@code labels} cannot make them. */
+    private static XYChart chart(String title, String across, String up, int steps, Function<Double, String> labels) {
         XYChart chart = new XYChartBuilder()
                 .width(900)
                 .height(500)
@@ -102,8 +106,10 @@ final class Charts {
                 .xAxisTitle(across)
                 .yAxisTitle(up)
                 .build();
+        chart.getStyler().setxAxisTickLabelsFormattingFunction(labels);
         chart.getStyler()
-                .setXAxisLogarithmic(true)
+                .setXAxisTickMarkSpacingHint(PLOT_PIXELS / steps)
+                .setYAxisDecimalPattern("#,##0.###")
                 .setYAxisLogarithmic(true)
                 .setPlotGridLinesColor(new Color(0xdddddd))
                 .setChartBackgroundColor(Color.WHITE)
@@ -126,9 +132,10 @@ final class Charts {
 
     private static void save(XYChart chart, Path file) throws IOException {
         if (!chart.getSeriesMap().isEmpty()) {
-            try (OutputStream out = Files.newOutputStream(file)) {
-                VectorGraphicsEncoder.saveVectorGraphic(chart, out, VectorGraphicsEncoder.VectorGraphicsFormat.SVG);
-            }
+            ByteArrayOutputStream svg = new ByteArrayOutputStream();
+            VectorGraphicsEncoder.saveVectorGraphic(chart, svg, VectorGraphicsEncoder.VectorGraphicsFormat.SVG);
+            // Hundredths of a pixel are enough, and make the file far smaller.
+            Files.writeString(file, svg.toString(StandardCharsets.UTF_8).replaceAll("(\\.\\d\\d)\\d+", "$1"));
         }
     }
 }

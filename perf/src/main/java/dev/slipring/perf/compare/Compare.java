@@ -57,7 +57,7 @@ public final class Compare implements Callable<Integer> {
             names = "--rounds",
             paramLabel = "N",
             description = "Run this many rounds in each set of JVMs. Default: ${DEFAULT-VALUE}.")
-    int rounds = 21;
+    int rounds = 15;
 
     @Option(
             names = "--warm-up",

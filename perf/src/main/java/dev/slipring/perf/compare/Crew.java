@@ -27,6 +27,7 @@ final class Crew implements AutoCloseable {
             "-Xmx256m",
             "-XX:+UseSerialGC",
             "-XX:-UsePerfData",
+            "-XX:-UseDynamicNumberOfCompilerThreads",
             "-XX:MaxDirectMemorySize=1g",
             "--enable-native-access=ALL-UNNAMED",
             "-Dchronicle.analytics.disable=true",

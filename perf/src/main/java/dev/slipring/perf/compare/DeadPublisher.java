@@ -3,7 +3,6 @@ package dev.slipring.perf.compare;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
-import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.TopicDirectory;
 import dev.slipring.client.internal.TopicFile;
@@ -52,7 +51,6 @@ final class DeadPublisher {
                     Publisher survivor = warmUp(stage.topic());
                     Process victim = stage.cast("publish", stage.directory());
                     stopped[trial] = stall(stage, survivor, victim, false);
-                    Stage.resume(victim);
                     killed[trial] = stall(stage, survivor, victim, true);
                 }
             }
@@ -90,18 +88,16 @@ final class DeadPublisher {
             throws IOException, InterruptedException {
         TopicFile file = TopicFile.open(new TopicDirectory(stage.directory()), Victim.TOPIC, true);
         Ring ring = new Ring(file.buffer(), file.header().layout().ring(), 0, IllegalStateException::new);
-        long start = System.nanoTime();
-        for (Stage.stop(victim); ring.peek(ring.tail() - 1) != Ring.FILLING; Stage.stop(victim)) {
-            Stage.checkPatience(start, "the victim to stop with a cell claimed");
-            Stage.resume(victim);
-        }
-        long claimed = ring.tail() - 1;
-        try (Subscription subscription =
-                stage.topic().subscribe(SubscriptionOptions.lossless().from(claimed))) {
-            if (ring.peek(claimed) != Ring.FILLING) {
-                throw new IllegalStateException(
-                        "subscribing ended the victim's claim, so there is no stall to measure");
-            }
+        // Subscribing would end a claim, so it comes first.
+        try (Subscription subscription = stage.topic().subscribe()) {
+            long start = System.nanoTime();
+            do {
+                Stage.checkPatience(start, "the victim to stop with a cell claimed");
+                Stage.runBriefly(victim);
+                while (subscription.position() < ring.tail() - 1) {
+                    subscription.poll(IGNORE, 1);
+                }
+            } while (ring.peek(subscription.position()) != Ring.FILLING);
             if (kill) {
                 victim.destroyForcibly().waitFor();
             }
@@ -135,7 +131,7 @@ final class DeadPublisher {
                 io.aeron.Subscription subscription = aeron.addSubscription("aeron:ipc", Victim.AERON_STREAM);
                 Publication survivor = aeron.addPublication("aeron:ipc", Victim.AERON_STREAM);
                 Process victim = stage.cast("aeron-claim", directory);
-                Stage.stop(victim);
+                Stage.runBriefly(victim);
                 if (kill) {
                     victim.destroyForcibly().waitFor();
                 }

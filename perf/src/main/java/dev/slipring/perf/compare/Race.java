@@ -2,6 +2,7 @@ package dev.slipring.perf.compare;
 
 import dev.slipring.perf.compare.node.Node;
 import dev.slipring.perf.compare.node.Role;
+import dev.slipring.perf.compare.transport.Settings;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,13 +22,17 @@ import java.util.stream.IntStream;
  */
 record Race(List<Role> roles, String settings, Duration slice, List<Metric> metrics, List<Contender> contenders)
         implements Scenario.Experiment {
-    private static final Duration LONGEST_WARM_UP_SLICE = Duration.ofMillis(60);
+    private static final Duration WARM_UP_SLICE = Duration.ofMillis(15);
+    private static final Duration PACED_WARM_UP_SLICE = Duration.ofMillis(40);
     private static final int MIN_WARM_UP_SLICES = 12;
     private static final int CALM_SLICES = 4;
     private static final int CALM_COMPILING_MILLIS = 2;
 
     /** A scenario whose slices are longer than this has fewer rounds in proportion. */
     private static final Duration LONGEST_USUAL_SLICE = Duration.ofMillis(50);
+
+    /** One whose slices are shorter than this has more. */
+    private static final Duration SHORTEST_USUAL_SLICE = Duration.ofMillis(20);
 
     private static final int FEWEST_ROUNDS = 3;
 
@@ -65,6 +70,9 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
     }
 
     private int rounds(Plan plan) {
+        if (slice.compareTo(SHORTEST_USUAL_SLICE) < 0) {
+            return (int) SHORTEST_USUAL_SLICE.multipliedBy(plan.rounds()).dividedBy(slice);
+        }
         long affordable = LONGEST_USUAL_SLICE.multipliedBy(plan.rounds()).dividedBy(slice);
         return (int) Math.min(plan.rounds(), Math.max(FEWEST_ROUNDS, affordable));
     }
@@ -78,7 +86,7 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
 
     /** Runs a contender until the compilers have had next to nothing to do for a while. */
     private void warmUp(Crew crew, int index, int maxSlices) throws IOException, InterruptedException {
-        long nanos = Math.min(slice.toNanos(), LONGEST_WARM_UP_SLICE.toNanos());
+        long nanos = (Settings.parse(settings).has("interval") ? PACED_WARM_UP_SLICE : WARM_UP_SLICE).toNanos();
         long compiling = 0;
         int calm = 0;
         for (int count = 0; count < maxSlices && (count < MIN_WARM_UP_SLICES || calm < CALM_SLICES); count++) {

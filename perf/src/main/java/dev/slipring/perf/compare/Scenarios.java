@@ -160,7 +160,7 @@ final class Scenarios {
                         SOURCE,
                         List.of(
                                 SHARED.with(BACKOFF),
-                                AERON.with(BACKOFF + ",term=4m"),
+                                AERON.with(BACKOFF + ",term=16m"),
                                 AGRONA.with(BACKOFF),
                                 CLASSIC.with(BACKOFF))),
                 rateAtLeast(1.3, SHARED, AERON));
@@ -174,11 +174,12 @@ final class Scenarios {
                 rateAtLeast(1.3, EXCLUSIVE, AERON_EXCLUSIVE));
     }
 
+    /** Slices are short so that most escape the host's own pauses, which would otherwise be everybody's p99. */
     private static Scenario loaded() {
         List<Contender> contenders = field("", "", AGRONA, CLASSIC, CHRONICLE);
         return new Scenario(
                 "loaded-p99",
-                new Race(ONE_WAY, "size=32,interval=1000", SHORT_SLICE, List.of(MEDIAN, P99), contenders),
+                new Race(ONE_WAY, "size=32,interval=1000", Duration.ofMillis(4), List.of(MEDIAN, P99), contenders),
                 atMost(1, P99, SHARED, AERON),
                 atMost(1, P99, EXCLUSIVE, AERON_EXCLUSIVE));
     }

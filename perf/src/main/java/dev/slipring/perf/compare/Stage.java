@@ -9,12 +9,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
 /** A default topic with no broker, on which this JVM plays the survivors and a child JVM the {@link Victim}. */
 final class Stage implements AutoCloseable {
     /** How long a survivor waits before the run counts as failed. */
     static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    private static final String RUN_BRIEFLY =
+            "kill -CONT $1; i=$2; while [ $i -gt 0 ]; do i=$((i - 1)); done; kill -STOP $1";
+    private static final int MAX_SHELL_SPINS = 500;
 
     private final Workspace workspace;
     private final Slipring slipring;
@@ -51,26 +56,16 @@ final class Stage implements AutoCloseable {
         return victim;
     }
 
-    /** Sends SIGSTOP, and returns once every thread has stopped. */
-    static void stop(Process victim) throws IOException, InterruptedException {
-        signal("STOP", victim);
+    /** Lets the victim run for a moment, too short to fill the ring, and returns once all its threads have stopped. */
+    static void runBriefly(Process victim) throws IOException, InterruptedException {
+        String spins = Integer.toString(ThreadLocalRandom.current().nextInt(MAX_SHELL_SPINS));
+        ProcessBuilder shell = new ProcessBuilder("sh", "-c", RUN_BRIEFLY, "sh", Long.toString(victim.pid()), spins);
+        if (!victim.isAlive() || shell.start().waitFor() != 0) {
+            throw new IOException("cannot signal the victim");
+        }
         long start = System.nanoTime();
         while (!isStopped(victim)) {
             checkPatience(start, "the victim to stop");
-        }
-    }
-
-    static void resume(Process victim) throws IOException, InterruptedException {
-        signal("CONT", victim);
-    }
-
-    private static void signal(String name, Process victim) throws IOException, InterruptedException {
-        if (!victim.isAlive()
-                || new ProcessBuilder("sh", "-c", "kill -" + name + " " + victim.pid())
-                                .start()
-                                .waitFor()
-                        != 0) {
-            throw new IOException("cannot send SIG" + name + " to the victim");
         }
     }
 

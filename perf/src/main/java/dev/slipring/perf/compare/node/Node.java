@@ -3,7 +3,6 @@ package dev.slipring.perf.compare.node;
 import dev.slipring.perf.compare.transport.Mappings;
 import java.io.File;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.lang.reflect.Method;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -24,6 +23,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 public final class Node {
     private final ExecutorService pinned = Executors.newSingleThreadExecutor();
     private final List<Object> players = new ArrayList<>();
+    private final Compilers compilers = new Compilers();
     private final Path directory;
     private final int index;
     private final int nodes;
@@ -98,8 +98,7 @@ public final class Node {
                     return player;
                 })
                 .get();
-        return call(player, "end") + ",compiling="
-                + ManagementFactory.getCompilationMXBean().getTotalCompilationTime();
+        return call(player, "end") + ",compiling=" + compilers.awaitIdle();
     }
 
     private static Object call(Object player, String method) throws ReflectiveOperationException {

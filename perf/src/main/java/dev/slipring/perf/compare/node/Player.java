@@ -68,11 +68,12 @@ public final class Player {
         latencies.reset();
         verifier.beginSlice();
         transport.beginSlice();
-        cpuNanos = processCpuNanos();
     }
 
     /** Runs one slice, on the pinned thread. To warm up, a slow source sends fast enough for the JIT to notice. */
     public void play(long nanos, boolean warmingUp) throws IOException, InterruptedException {
+        long othersCpuBefore = otherThreadsCpuNanos();
+        long ownCpuBefore = THREADS.getCurrentThreadCpuTime();
         long sentBefore = loops.sent();
         long allocatedBefore = THREADS.getCurrentThreadAllocatedBytes();
         start = System.nanoTime();
@@ -91,11 +92,13 @@ public final class Player {
         end = System.nanoTime();
         allocatedBytes = THREADS.getCurrentThreadAllocatedBytes() - allocatedBefore;
         sent = loops.sent() - sentBefore;
+        cpuNanos = THREADS.getCurrentThreadCpuTime() - ownCpuBefore;
+        cpuNanos += otherThreadsCpuNanos() - othersCpuBefore;
     }
 
     /** Ends the slice, and returns its figures as {@link Settings}. */
-    public String end() throws IOException, InterruptedException {
-        cpuNanos = processCpuNanos() - cpuNanos;
+    public String end() throws InterruptedException {
+
         transport.endSlice();
         return "start=" + start + ",end=" + end + ",sent=" + sent + ",received=" + verifier.received() + ",allocated="
                 + allocatedBytes + ",cpu=" + cpuNanos + (latencies.getTotalCount() > 0 ? ",latencies=" + encode() : "");
@@ -107,11 +110,13 @@ public final class Player {
         return Base64.getEncoder().encodeToString(Arrays.copyOf(bytes.array(), length));
     }
 
-    /** Sums all threads, the JVM's own too, if the scenario asks. The JDK's figure moves in steps of 10 ms. */
-    private long processCpuNanos() throws IOException {
+    /** Sums the other threads, the JVM's own too, if the scenario asks. The JDK's sum moves in steps of 10 ms. */
+    private long otherThreadsCpuNanos() throws IOException {
         long sum = 0;
         if (settings.is("count-cpu", "yes")) {
-            try (DirectoryStream<Path> threads = Files.newDirectoryStream(Path.of("/proc/self/task"))) {
+            Path self = Files.readSymbolicLink(Path.of("/proc/thread-self")).getFileName();
+            try (DirectoryStream<Path> threads =
+                    Files.newDirectoryStream(Path.of("/proc/self/task"), thread -> !thread.endsWith(self))) {
                 for (Path thread : threads) {
                     String line = Files.readString(thread.resolve("schedstat"));
                     sum += Long.parseLong(line.substring(0, line.indexOf(' ')));
