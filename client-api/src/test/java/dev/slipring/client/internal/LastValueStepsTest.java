@@ -272,6 +272,32 @@ class LastValueStepsTest {
     }
 
     @Test
+    void rowRewrittenBeforeAnyAccessIsReadWholeOrNotAtAll() {
+        Value copy = Value.allocate(64);
+        PayloadView payload = new PayloadView(copy.buffer());
+        int pause = 0;
+        int refusals = 0;
+        do {
+            reset();
+            LastValueWriter writer = LastValueWriter.open(topic);
+            lap(writer, 0);
+            int at = pause++;
+            LastValueTable table = new LastValueTable(watched(method -> {
+                if (accesses++ == at) {
+                    lap(writer, 0);
+                }
+            }));
+            if (table.read(0, copy)) {
+                copy.show(payload);
+                assertThat(serialOf(payload)).isEqualTo(copy.position() + 1);
+            } else {
+                refusals++;
+            }
+        } while (accesses >= pause);
+        assertThat(refusals).isPositive();
+    }
+
+    @Test
     void publishersHaveAWholeLapWhileASnapshotIsCopied() {
         reset();
         lap(LastValueWriter.open(topic), 0);
