@@ -21,6 +21,19 @@
       <artifactId>client-api</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.aeron</groupId>
+      <artifactId>aeron-client</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.aeron</groupId>
+      <artifactId>aeron-driver</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.slipring</groupId>
+      <artifactId>broker</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.slipring</groupId>
       <artifactId>test-support</artifactId>
       <scope>test</scope>

@@ -25,6 +25,7 @@ final class Commands {
         commands.put("broker", "BrokerCommand");
 
         // Other hosts
+        commands.put("bridge", "BridgeCommand");
 
         // Getting started
         commands.put("demo", "DemoCommand");

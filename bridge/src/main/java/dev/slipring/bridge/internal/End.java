@@ -1,0 +1,10 @@
+package dev.slipring.bridge.internal;
+
+/** One end of a bridge, for {@link Media#drive} to run. */
+public interface End extends AutoCloseable {
+    /** Does what can be done without waiting for the other end. Returns 0 if nothing moved. */
+    int work(long nowNanos);
+
+    @Override
+    void close();
+}

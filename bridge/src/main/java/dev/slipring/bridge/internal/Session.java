@@ -1,0 +1,94 @@
+package dev.slipring.bridge.internal;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import io.aeron.ExclusivePublication;
+import io.aeron.Image;
+import io.aeron.logbuffer.FragmentHandler;
+import java.util.function.Consumer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** The receiving side of a session: it feeds an inbox, and tells the sender how far that has published. */
+final class Session {
+    private static final int FRAGMENTS = 64;
+    private static final long ACKNOWLEDGE_NANOS = 250_000;
+    private static final long HEARTBEAT_NANOS = 100_000_000;
+
+    private final Image image;
+    private final ExclusivePublication statuses;
+    private final Inbox inbox;
+    private final GapLog gaps;
+    private final Consumer<String> notices;
+    private final FragmentHandler append;
+    private final UnsafeBuffer status = new UnsafeBuffer(new byte[Wire.STATUS_BYTES]);
+    private boolean refused;
+    private long reported = -1;
+    private long reportedNanos = System.nanoTime();
+
+    Session(
+            Image image,
+            ExclusivePublication statuses,
+            Inbox inbox,
+            int maxLength,
+            GapLog gaps,
+            Consumer<String> notices) {
+        this.image = image;
+        this.statuses = statuses;
+        this.inbox = inbox;
+        this.gaps = gaps;
+        this.notices = notices;
+        this.append = (buffer, offset, length, header) -> inbox.append(buffer, offset, length);
+        Wire.putPrefix(status);
+        status.putInt(Wire.MAX_LENGTH_OFFSET, maxLength, LITTLE_ENDIAN);
+    }
+
+    int work(long nowNanos) {
+        int work = refused ? 0 : receive();
+        gaps.flushIfDue(nowNanos);
+        long waitNanos = inbox.next() == reported ? HEARTBEAT_NANOS : ACKNOWLEDGE_NANOS;
+        if (nowNanos - reportedNanos >= waitNanos && report()) {
+            reportedNanos = nowNanos;
+        }
+        return work;
+    }
+
+    private int receive() {
+        // While the topic is full the bytes stay with Aeron, whose flow control then stops the sender.
+        int fragments = inbox.isHeldBack() ? 0 : image.poll(append, FRAGMENTS);
+        try {
+            return fragments + inbox.publish();
+        } catch (Refusal refusal) {
+            refused = true;
+            status.putInt(Wire.VERDICT_OFFSET, refusal.verdict, LITTLE_ENDIAN);
+            status.putLong(Wire.LENGTH_OFFSET, refusal.length, LITTLE_ENDIAN);
+            notices.accept("refused: " + refusal.getMessage());
+            return 1;
+        }
+    }
+
+    /** Each status replaces all before it, so one that finds no room need not be kept. */
+    boolean report() {
+        long next = inbox.next();
+        status.putLong(Wire.NEXT_OFFSET, next, LITTLE_ENDIAN);
+        if (!(refused || inbox.isGreeted()) || statuses.offer(status) < 0) {
+            return false;
+        }
+        if (reported < 0 && !refused) {
+            notices.accept("connected, at position " + next);
+        }
+        reported = next;
+        return true;
+    }
+
+    boolean isOver() {
+        return image.isClosed();
+    }
+
+    void close() {
+        gaps.flush();
+        if (reported >= 0 && isOver()) {
+            notices.accept("disconnected");
+        }
+        statuses.close();
+    }
+}

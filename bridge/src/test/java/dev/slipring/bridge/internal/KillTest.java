@@ -1,0 +1,102 @@
+package dev.slipring.bridge.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.Subscription;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.testing.Await;
+import dev.slipring.testing.Child;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Kills each end's process while messages are on their way. */
+class KillTest extends Hosts {
+    private static final int CELLS = 1024;
+
+    private Publisher publisher;
+    private Subscription reader;
+    private int published;
+    private int next;
+
+    /** How far back the copy may go, once. */
+    private long mayRepeatFrom = Long.MAX_VALUE;
+
+    public static void main(String[] arguments) {
+        Path directory = Path.of(arguments[0]);
+        Address address = Address.toSendTo(arguments[2]);
+        Bridge bridge = new Bridge(Slipring.connect(directory).attach(arguments[1]), directory, null, notice -> {});
+        if (arguments[1].equals("source")) {
+            bridge.send(List.of(Destination.durable(address)));
+        } else {
+            bridge.receive(address);
+        }
+    }
+
+    private Child end(String topic, Address address) throws IOException {
+        return closedLater(Child.java(KillTest.class, directory, topic, address));
+    }
+
+    private void flowUntil(int count) {
+        Await.until("message " + count, () -> {
+            while (publisher.tryPublish(published, new byte[published % 200]) != Publisher.BACK_PRESSURED) {
+                published++;
+            }
+            readAll();
+            return next >= count;
+        });
+    }
+
+    private void readAll() {
+        reader.poll(
+                message -> {
+                    if (message.tag() != next) {
+                        assertThat((long) message.tag()).isBetween(Math.min(mayRepeatFrom, next), (long) next);
+                        mayRepeatFrom = Long.MAX_VALUE;
+                    }
+                    assertThat(message.length()).isEqualTo(message.tag() % 200);
+                    next = message.tag() + 1;
+                },
+                Integer.MAX_VALUE);
+    }
+
+    @Test
+    void killedEndsLoseNothingAndRepeatOnlyWhatWasUnacknowledged() throws Exception {
+        Topic source = topic("source", TopicOptions.defaults().cells(CELLS));
+        Address address = freeAddress();
+        reader = topic("copy", TopicOptions.defaults().cells(CELLS / 4)).subscribe();
+        publisher = source.publisher();
+        Child sender = end("source", address);
+        Child receiver = end("copy", address);
+        Await.until("the subscription", () -> source.subscriberCount() == 1);
+        flowUntil(5 * CELLS);
+
+        sender.kill();
+        long killedAt = cursorOf(source);
+        flowUntil(next);
+        end("source", address);
+        flowUntil((int) killedAt + 5 * CELLS);
+
+        receiver.kill();
+        mayRepeatFrom = cursorOf(source);
+        assertThat(mayRepeatFrom).isLessThan(published);
+        end("copy", address);
+        flowUntil(published + 5 * CELLS);
+
+        try (Stream<Path> files = Files.list(directory)) {
+            List<Path> drivers = files.filter(Files::isDirectory)
+                    .filter(file -> file.getFileName().toString().startsWith(".bridge-"))
+                    .toList();
+            assertThat(drivers).hasSize(2);
+            assertThat(Files.getPosixFilePermissions(drivers.get(0)))
+                    .isEqualTo(PosixFilePermissions.fromString("rwx------"));
+        }
+    }
+}
