@@ -1,5 +1,6 @@
 package dev.slipring.perf;
 
+import dev.slipring.perf.bridge.BridgeBenchmark;
 import dev.slipring.perf.chaos.ChaosCommand;
 import dev.slipring.perf.compare.Compare;
 import dev.slipring.perf.lastvalues.LastValuesBenchmark;
@@ -16,6 +17,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             Compare.class,
             LastValuesBenchmark.class,
+            BridgeBenchmark.class,
             ChaosCommand.class,
         })
 public final class Perf {
