@@ -22,6 +22,7 @@ final class Connection {
 
     final ExclusivePublication data;
 
+    private final Media media;
     private final Subscription statuses;
     private final FragmentHandler onStatus = (buffer, offset, length, header) -> read(buffer, offset, length);
     private long heardNanos;
@@ -29,7 +30,9 @@ final class Connection {
     private long next = -1;
     private @Nullable String refusal;
 
-    Connection(Aeron aeron, Address receiver) throws IOException {
+    Connection(Media media, Address receiver) throws IOException {
+        this.media = media;
+        Aeron aeron = media.aeron();
         statuses = aeron.addSubscription(Channels.statusIn(receiver, localAddressFor(receiver)), Channels.STATUS);
         try {
             data = aeron.addExclusivePublication(Channels.dataOut(receiver, statuses.registrationId()), Channels.DATA);
@@ -95,7 +98,9 @@ final class Connection {
     }
 
     boolean isLost(long nowNanos) {
-        return nowNanos - heardNanos > SILENCE_NANOS || (next >= 0 && !data.isConnected());
+        // A session that was never accepted waits out the silence, so that a full receiver is not pestered.
+        return nowNanos - heardNanos > SILENCE_NANOS
+                || (next >= 0 && (!data.isConnected() || media.rejected.contains(data.registrationId())));
     }
 
     void close() {
@@ -104,5 +109,6 @@ final class Connection {
             data.revoke();
         }
         statuses.close();
+        media.rejected.remove(data.registrationId());
     }
 }

@@ -119,7 +119,7 @@ final class Link {
     private void connect(long nowNanos) {
         retryNanos = nowNanos + RETRY_NANOS;
         try {
-            connection = new Connection(media.aeron(), destination.address());
+            connection = new Connection(media, destination.address());
             outbox.greet(topic.id(), destination.feed(), source.position());
         } catch (IOException | RegistrationException e) {
             reportTrouble("cannot connect: " + Media.reason(e) + ". Still trying.");

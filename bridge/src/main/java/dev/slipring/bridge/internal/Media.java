@@ -12,6 +12,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import java.util.function.LongToIntFunction;
 import org.agrona.CloseHelper;
+import org.agrona.collections.LongHashSet;
 import org.agrona.concurrent.NoOpLock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -23,6 +24,9 @@ public final class Media implements AutoCloseable {
     private static final int QUIET_PER_SLEEP = 16;
     private static final long LINGER_NANOS = 50_000_000;
 
+    /** The registrations of the publications that a receiver has rejected. Whoever closes one takes it out. */
+    final LongHashSet rejected = new LongHashSet();
+
     private final Aeron aeron;
     private final @Nullable EmbeddedDriver driver;
     private @Nullable Throwable lastError;
@@ -32,6 +36,7 @@ public final class Media implements AutoCloseable {
                 .aeronDirectoryName(path.toString())
                 .useConductorAgentInvoker(true)
                 .clientLock(NoOpLock.INSTANCE)
+                .publicationErrorFrameHandler(frame -> rejected.add(frame.registrationId()))
                 .errorHandler(this::log);
         driver = embedded ? new EmbeddedDriver(path, this::log) : null;
         if (driver != null) {

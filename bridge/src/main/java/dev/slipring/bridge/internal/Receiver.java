@@ -26,6 +26,7 @@ public final class Receiver implements End {
     private final ExclusivePublication statusPort;
     private final Feeds feeds = new Feeds();
     private final List<Session> sessions = new ArrayList<>();
+    private final List<Image> turnedAway = new ArrayList<>();
 
     /** Aeron may not be called from its own callback, so new images wait here. */
     private final Queue<Image> arrivals = new ArrayDeque<>();
@@ -57,6 +58,10 @@ public final class Receiver implements End {
     public int work(long nowNanos) {
         for (Image image = arrivals.poll(); image != null; image = arrivals.poll()) {
             admit(image);
+        }
+        if (!turnedAway.isEmpty()) {
+            turnedAway.removeIf(Image::isClosed);
+            turnedAway.forEach(Session::discard);
         }
         int work = 0;
         for (int i = sessions.size() - 1; i >= 0; i--) {
@@ -98,6 +103,7 @@ public final class Receiver implements End {
     }
 
     private void turnAway(Image image, String reason) {
+        turnedAway.add(image);
         try {
             image.reject(reason);
         } catch (RegistrationException gone) {

@@ -43,13 +43,18 @@ final class Session {
     }
 
     int work(long nowNanos) {
-        int work = refused ? 0 : receive();
+        int work = refused ? discard(image) : receive();
         gaps.flushIfDue(nowNanos);
         long waitNanos = inbox.next() == reported ? HEARTBEAT_NANOS : ACKNOWLEDGE_NANOS;
         if (nowNanos - reportedNanos >= waitNanos && report()) {
             reportedNanos = nowNanos;
         }
         return work;
+    }
+
+    /** Aeron frees an image only once it has been read to its end. */
+    static int discard(Image image) {
+        return image.poll((buffer, offset, length, header) -> {}, FRAGMENTS);
     }
 
     private int receive() {

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -156,7 +157,7 @@ class BridgeTest extends Hosts {
         try (Media media = Media.embedded(directory)) {
             ExclusivePublication plain =
                     media.aeron().addExclusivePublication(Channels.dataOut(address), Channels.DATA);
-            Connection garbled = new Connection(media.aeron(), address);
+            Connection garbled = new Connection(media, address);
             long deadline = System.nanoTime() + Await.PATIENCE.toNanos();
             media.drive(
                     now -> {
@@ -167,6 +168,12 @@ class BridgeTest extends Hosts {
                     },
                     () -> garbled.refusal() != null || System.nanoTime() > deadline);
             assertThat(garbled.refusal()).contains("could not read the stream");
+
+            // A refused session is freed when it ends, though it went on sending.
+            garbled.data.close();
+            BooleanSupplier freed = () -> receiver.notices.toString().contains("disconnected");
+            media.drive(now -> 0, () -> freed.getAsBoolean() || System.nanoTime() > deadline);
+            assertThat(freed.getAsBoolean()).isTrue();
         }
         receiver.awaitNotice("cannot be answered").awaitNotice("malformed");
         assertThat(send(copy, new Destination(address, null)).awaitFailure()).hasMessageContaining("this very topic");
