@@ -352,6 +352,18 @@
         </plugins>
       </build>
     </profile>
+    <!-- Unchecked classes are kept apart, or a later build would find nothing to compile and check nothing. -->
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <build>
+        <directory>${project.basedir}/target/quick</directory>
+      </build>
+    </profile>
     <!-- The launchers in bin/ build in a folder of their own, where they cannot disturb another build. -->
     <profile>
       <id>launcher</id>
