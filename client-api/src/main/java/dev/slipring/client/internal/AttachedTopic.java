@@ -219,18 +219,20 @@ public final class AttachedTopic implements Topic {
         }
     }
 
-    /** Returns whether a death elsewhere could keep one of our clients waiting. */
-    boolean isWaitingForOthers() {
+    private boolean hasWorker() {
         for (Client client : clients) {
-            if (client.waitsForOthers() && client.isOpen()) {
+            if (client instanceof Worker && client.isOpen()) {
                 return true;
             }
         }
         return false;
     }
 
-    /** Does the {@link Housekeeper}'s chores, unless the topic is closed or gone. */
-    void tend(boolean checkFile, boolean sweep) {
+    /**
+     * Does the {@link Housekeeper}'s chores, unless the topic is closed or gone. Returns whether a death elsewhere
+     * could be keeping one of our clients waiting.
+     */
+    boolean tend(boolean checkFile, boolean sweep) {
         Lock open = calls.readLock();
         open.lock();
         try {
@@ -238,13 +240,15 @@ public final class AttachedTopic implements Topic {
                 checkFile();
             }
             if (closed || loss != null) {
-                return;
+                return false;
             }
+            boolean waiting = shared.wasHeldBackHere() || hasWorker();
             if (sweep) {
                 shared.recovery.sweep();
-            } else if (isWaitingForOthers()) {
+            } else if (waiting) {
                 shared.recovery.recoverUrgent();
             }
+            return waiting;
         } finally {
             open.unlock();
         }

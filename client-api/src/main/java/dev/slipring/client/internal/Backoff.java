@@ -11,7 +11,7 @@ import java.util.concurrent.locks.LockSupport;
 public final class Backoff {
     private static final long SPIN_NANOS = 5_000;
     private static final long YIELD_NANOS = 200_000;
-    private static final long MAX_SLEEP_NANOS = 20_000_000;
+    private static final long MAX_SLEEP_NANOS = 25_000_000;
     private static final int SPINS_PER_PAUSE = 16;
 
     private long startNanos;

@@ -153,9 +153,6 @@ public abstract class Client implements AutoCloseable {
     /** Frees what the client holds in this JVM. No operation is under way, or will be. */
     abstract void dispose(boolean mappingIsOurs);
 
-    /** Returns whether a death elsewhere can keep this client waiting. */
-    abstract boolean waitsForOthers();
-
     abstract String noun();
 
     private RuntimeException notOpen() {

@@ -1,6 +1,7 @@
 package dev.slipring.client.internal;
 
 import dev.slipring.client.Message;
+import dev.slipring.client.MessageHandler;
 import dev.slipring.client.RetainedMessage;
 import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Hazards;
@@ -38,17 +39,17 @@ final class Delivery implements Message {
 
     /** Returns the page of a cell's record, or {@link Hazards#NO_PAGE}, without touching the record. */
     int pageOf(int cell) {
-        int length = Entries.length(buffer.getLong(cell + Cell.HEADER_OFFSET));
+        int length = Entries.length(Entries.headerIn(buffer, cell));
         return Entries.isInline(length) ? Hazards.NO_PAGE : arena.pageAt(recordOffset(cell, length));
     }
 
     private int recordOffset(int cell, int length) {
-        return arena.offsetOf(buffer.getLong(cell + Cell.BODY_OFFSET), length);
+        return arena.offsetOf(Entries.referenceIn(buffer, cell), length);
     }
 
     /** Goes to the first message of a cell, or of a copy of one. The cell and its record must be protected. */
     void load(long position, int cell) {
-        long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
+        long header = Entries.headerIn(buffer, cell);
         int length = Entries.length(header);
         int offset = Entries.isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
         this.position = position;
@@ -57,12 +58,53 @@ final class Delivery implements Message {
         batchIndex = 0;
         if (Entries.isBatch(header)) {
             batchSize = Entries.tag(header);
+            if (batchSize < 1) {
+                throw shortBatch();
+            }
             loadFrame(offset);
         } else {
             batchSize = 1;
             tag = Entries.tag(header);
             payload.moveTo(offset, length);
         }
+    }
+
+    /** As {@link #load}, but returns false for a batch. */
+    boolean loadSingle(long position, int cell) {
+        long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
+        if (Entries.isShortMessage(header)) {
+            loadShort(position, cell, header);
+        } else if (!Entries.isBatch(header)) {
+            load(position, cell);
+        }
+        return !Entries.isBatch(header);
+    }
+
+    /** As {@link #load}, for a header that passes {@link Entries#isShortMessage}. */
+    void loadShort(long position, int cell, long header) {
+        this.position = position;
+        entryLength = (int) header;
+        batchIndex = 0;
+        batchSize = 1;
+        tag = Entries.tag(header);
+        payload.moveTo(cell + Cell.BODY_OFFSET, (int) header);
+    }
+
+    /** Delivers the batch's messages from this one on, stopping on its last. Returns how many. */
+    int deliverAllButLast(MessageHandler handler, int limit, Client client) {
+        AtomicBuffer frames = buffer;
+        PayloadView view = payload;
+        int entryEnd = entryOffset + entryLength;
+        int first = batchIndex;
+        int last = first + Math.min(limit, batchSize - 1 - first);
+        int frame = nextFrame;
+        int index = first;
+        while (index < last && client.isOpen()) {
+            handler.onMessage(this);
+            frame = loadFrame(frames, view, frame, entryEnd);
+            batchIndex = ++index;
+        }
+        return index - first;
     }
 
     /** Goes to the entry's next message, or returns false if there is none. */
@@ -85,21 +127,39 @@ final class Delivery implements Message {
     }
 
     private void loadFrame(int frame) {
-        int room = entryOffset + entryLength - frame;
-        long header = room >= Entries.HEADER_BYTES ? buffer.getLong(frame) : 0;
+        loadFrame(buffer, payload, frame, entryOffset + entryLength);
+    }
+
+    /** Goes to the message of a frame, and returns the next frame. */
+    private int loadFrame(AtomicBuffer frames, PayloadView view, int frame, int entryEnd) {
+        int room = entryEnd - frame;
+        long header = room >= Entries.HEADER_BYTES ? frames.getLong(frame) : 0;
         int length = Entries.length(header);
         long framed = Entries.framedLength(length);
-        if (framed > room || batchSize < 1) {
-            throw topic.damaged("the batch at position " + position + " is shorter than its messages");
+        if (framed > room) {
+            throw shortBatch();
         }
         tag = Entries.tag(header);
-        payload.moveTo(frame + Entries.HEADER_BYTES, length);
+        view.moveTo(frame + Entries.HEADER_BYTES, length);
         nextFrame = frame + (int) framed;
+        return nextFrame;
+    }
+
+    private RuntimeException shortBatch() {
+        return topic.damaged("the batch at position " + position + " is shorter than its messages");
     }
 
     /** Returns the page of the entry's record, or {@link Hazards#NO_PAGE}. */
     int page() {
         return Entries.isInline(entryLength) ? Hazards.NO_PAGE : arena.pageAt(entryOffset);
+    }
+
+    int entryOffset() {
+        return entryOffset;
+    }
+
+    int readUpTo() {
+        return payload.readUpTo();
     }
 
     int entryLength() {

@@ -8,6 +8,7 @@ import java.nio.channels.Selector;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,8 @@ final class Doorbell {
             listener.configureBlocking(false);
             Sockets.at(path, address -> listener.bind(address, BACKLOG));
             files.access().applyTo(path);
+        } catch (NoSuchFileException e) {
+            // The topic is being deleted, which the sleeper is about to be told.
         } catch (IOException e) {
             Sockets.close(listener);
             throw e;

@@ -2,6 +2,7 @@ package dev.slipring.client.internal;
 
 import dev.slipring.ring.internal.Cell;
 import org.agrona.BitUtil;
+import org.agrona.DirectBuffer;
 
 /**
  * How messages are laid out in cells and batches.
@@ -13,13 +14,18 @@ import org.agrona.BitUtil;
  *         +-------------------------------+---+-------------------+
  * </pre>
  *
- * Up to 48 bytes lie in the cell's body. Otherwise the body's first word is the offset of a record in the arena. A
- * batch is its messages one after another, each a header and a payload padded to a multiple of 8.
+ * Up to 48 bytes lie in the cell's body. Otherwise the cell's header has 255 for the length, which keeps
+ * {@link Cell#ZERO_BYTE_OFFSET} zero, and the body's first word has the record's offset in the arena in its low half
+ * and the length in its high half. A batch is its messages one after another, each a header and a payload padded to a
+ * multiple of 8.
  */
 final class Entries {
     static final int HEADER_BYTES = Long.BYTES;
 
     private static final long BATCH = 1L << 31;
+
+    private static final long LENGTH = BATCH - 1;
+    private static final int IN_ARENA = 255;
 
     private Entries() {}
 
@@ -29,6 +35,28 @@ final class Entries {
 
     static long batchHeader(int size, int length) {
         return header(size, length) | BATCH;
+    }
+
+    /** Returns what a cell has for the header of a record. */
+    static long recordHeader(long header) {
+        return (header & ~LENGTH) | IN_ARENA;
+    }
+
+    static long recordBody(int reference, int length) {
+        return (long) length << Integer.SIZE | Integer.toUnsignedLong(reference);
+    }
+
+    /** Returns the header of the entry in a cell, with its true length. */
+    static long headerIn(DirectBuffer buffer, int cell) {
+        long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
+        return isInline(length(header))
+                ? header
+                : (header & ~LENGTH) | (buffer.getLong(cell + Cell.BODY_OFFSET) >>> Integer.SIZE & LENGTH);
+    }
+
+    /** Returns the offset in the arena that a cell gives, unchecked. */
+    static int referenceIn(DirectBuffer buffer, int cell) {
+        return (int) buffer.getLong(cell + Cell.BODY_OFFSET);
     }
 
     static boolean isBatch(long header) {
@@ -42,6 +70,11 @@ final class Entries {
     /** Returns the tag, or the size of a batch. */
     static int tag(long header) {
         return (int) (header >>> Integer.SIZE);
+    }
+
+    /** Returns whether a header is of one message that lies in its cell. */
+    static boolean isShortMessage(long header) {
+        return (header & 0xFFFF_FFFFL) <= Cell.BODY_BYTES;
     }
 
     static boolean isInline(int length) {

@@ -16,13 +16,16 @@ import org.slf4j.LoggerFactory;
  */
 final class Housekeeper implements Runnable {
     /** How often to look for a dead client that one of ours may be waiting for. */
-    private static final long URGENT_NANOS = TimeUnit.MILLISECONDS.toNanos(30);
+    private static final long URGENT_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
     private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
     private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
 
     private static final List<AttachedTopic> TOPICS = new CopyOnWriteArrayList<>();
-    private static @Nullable Thread thread;
+    private static volatile @Nullable Thread thread;
+
+    /** Whether the thread will look again within {@link #URGENT_NANOS}. */
+    private static volatile boolean urgent;
 
     private long lastFileCheckNanos = System.nanoTime();
     private long lastSweepNanos = lastFileCheckNanos;
@@ -55,6 +58,13 @@ final class Housekeeper implements Runnable {
         }
     }
 
+    /** Makes the thread look soon at a topic whose flag the caller has set. It neither locks nor allocates. */
+    static void hurry() {
+        if (!urgent) {
+            LockSupport.unpark(thread);
+        }
+    }
+
     private static synchronized boolean retireIfIdle() {
         if (LockFile.closeUnused() || !TOPICS.isEmpty()) {
             return false;
@@ -65,37 +75,37 @@ final class Housekeeper implements Runnable {
 
     @Override
     public void run() {
+        boolean soon = false;
         do {
-            LockSupport.parkNanos(isUrgent() ? URGENT_NANOS : FILE_CHECK_NANOS);
+            LockSupport.parkNanos(soon ? URGENT_NANOS : FILE_CHECK_NANOS);
             // An interrupt meant for others must neither end this thread nor keep it from parking.
             boolean unused = Thread.interrupted();
-            tendAll();
+            boolean waiting = tendAll();
+            // Once more after the last urgent look, for a publisher that was held back just after it and saw no need to
+            // hurry us.
+            soon = waiting || urgent;
+            urgent = waiting;
         } while (!retireIfIdle());
     }
 
-    private static boolean isUrgent() {
-        for (AttachedTopic topic : TOPICS) {
-            if (topic.isWaitingForOthers()) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private void tendAll() {
+    /** Returns whether any of our clients is waiting for others. */
+    private boolean tendAll() {
         long now = System.nanoTime();
         boolean sweep = now - lastSweepNanos >= SWEEP_NANOS;
         boolean checkFiles = sweep || now - lastFileCheckNanos >= FILE_CHECK_NANOS;
         lastSweepNanos = sweep ? now : lastSweepNanos;
         lastFileCheckNanos = checkFiles ? now : lastFileCheckNanos;
+
+        boolean anyWaiting = false;
         for (AttachedTopic topic : TOPICS) {
             try {
-                topic.tend(checkFiles, sweep);
+                anyWaiting |= topic.tend(checkFiles, sweep);
             } catch (RuntimeException | VirtualMachineError e) {
                 // A damaged or truncated topic, or a full heap, must not stop the care of the others.
                 report(topic, e);
             }
         }
+        return anyWaiting;
     }
 
     private void report(AttachedTopic topic, Throwable failure) {

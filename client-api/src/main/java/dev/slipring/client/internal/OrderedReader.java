@@ -41,6 +41,11 @@ abstract class OrderedReader extends Reader {
     /** Called after each message, once the position has moved on. */
     abstract void passed(boolean delivered);
 
+    /** Delivers what a faster loop can, if the kind has one, from entries below {@code stop}. Returns how many. */
+    int readRow(MessageHandler handler, int limit, long stop) {
+        return 0;
+    }
+
     /** Called at the end of each poll, however it ends. */
     abstract void polled();
 
@@ -50,6 +55,11 @@ abstract class OrderedReader extends Reader {
         long stop = Math.min(end, position + ring.cells());
         try {
             while (count < limit && isOpen()) {
+                int row = readRow(handler, limit - count, stop);
+                if (row > 0) {
+                    count += row;
+                    continue;
+                }
                 if (!loaded) {
                     int state = position < stop ? open(position) : Ring.EMPTY;
                     if (state == Ring.EMPTY) {

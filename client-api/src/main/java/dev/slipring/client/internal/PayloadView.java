@@ -16,6 +16,7 @@ public final class PayloadView implements DirectBuffer {
     private final @Nullable ByteBuffer readOnlyBytes;
     private int offset;
     private int length;
+    private int lastReadEnd;
 
     public PayloadView(DirectBuffer source) {
         ByteBuffer bytes = source.byteBuffer();
@@ -27,6 +28,7 @@ public final class PayloadView implements DirectBuffer {
     public void moveTo(int offset, int length) {
         this.offset = offset;
         this.length = length;
+        lastReadEnd = 0;
     }
 
     public void empty() {
@@ -43,7 +45,28 @@ public final class PayloadView implements DirectBuffer {
 
     /** Checks a range of the window, and returns where it begins in the source. */
     private int at(int index, int bytes) {
-        return offset + Objects.checkFromIndexSize(index, bytes, length);
+        Objects.checkFromIndexSize(index, bytes, length);
+        lastReadEnd = index + bytes;
+        return offset + index;
+    }
+
+    /**
+     * As {@link #at} for a size that is a positive constant, with the one check that the JIT can lift out of a loop.
+     */
+    private int valueAt(int index, int bytes) {
+        try {
+            Objects.checkIndex(index, length - bytes + 1);
+        } catch (IndexOutOfBoundsException e) {
+            // Fails too, with a message that gives the true length.
+            return at(index, bytes);
+        }
+        lastReadEnd = index + bytes;
+        return offset + index;
+    }
+
+    /** Returns where in the source the latest read ended, which for most handlers is the furthest. */
+    int readUpTo() {
+        return offset + Math.min(lastReadEnd, length);
     }
 
     @Override
@@ -53,6 +76,7 @@ public final class PayloadView implements DirectBuffer {
 
     @Override
     public long addressOffset() {
+        lastReadEnd = length;
         return source.addressOffset() + offset;
     }
 
@@ -83,67 +107,67 @@ public final class PayloadView implements DirectBuffer {
 
     @Override
     public byte getByte(int index) {
-        return source.getByte(at(index, Byte.BYTES));
+        return source.getByte(valueAt(index, Byte.BYTES));
     }
 
     @Override
     public short getShort(int index) {
-        return source.getShort(at(index, Short.BYTES));
+        return source.getShort(valueAt(index, Short.BYTES));
     }
 
     @Override
     public short getShort(int index, ByteOrder order) {
-        return source.getShort(at(index, Short.BYTES), order);
+        return source.getShort(valueAt(index, Short.BYTES), order);
     }
 
     @Override
     public char getChar(int index) {
-        return source.getChar(at(index, Character.BYTES));
+        return source.getChar(valueAt(index, Character.BYTES));
     }
 
     @Override
     public char getChar(int index, ByteOrder order) {
-        return source.getChar(at(index, Character.BYTES), order);
+        return source.getChar(valueAt(index, Character.BYTES), order);
     }
 
     @Override
     public int getInt(int index) {
-        return source.getInt(at(index, Integer.BYTES));
+        return source.getInt(valueAt(index, Integer.BYTES));
     }
 
     @Override
     public int getInt(int index, ByteOrder order) {
-        return source.getInt(at(index, Integer.BYTES), order);
+        return source.getInt(valueAt(index, Integer.BYTES), order);
     }
 
     @Override
     public long getLong(int index) {
-        return source.getLong(at(index, Long.BYTES));
+        return source.getLong(valueAt(index, Long.BYTES));
     }
 
     @Override
     public long getLong(int index, ByteOrder order) {
-        return source.getLong(at(index, Long.BYTES), order);
+        return source.getLong(valueAt(index, Long.BYTES), order);
     }
 
     @Override
     public float getFloat(int index) {
-        return source.getFloat(at(index, Float.BYTES));
+        return source.getFloat(valueAt(index, Float.BYTES));
     }
 
     @Override
     public float getFloat(int index, ByteOrder order) {
-        return source.getFloat(at(index, Float.BYTES), order);
+        return source.getFloat(valueAt(index, Float.BYTES), order);
     }
 
     @Override
     public double getDouble(int index) {
-        return source.getDouble(at(index, Double.BYTES));
+        return source.getDouble(valueAt(index, Double.BYTES));
     }
 
     @Override
     public double getDouble(int index, ByteOrder order) {
-        return source.getDouble(at(index, Double.BYTES), order);
+        return source.getDouble(valueAt(index, Double.BYTES), order);
     }
 
     @Override

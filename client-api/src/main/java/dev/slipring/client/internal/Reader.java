@@ -37,8 +37,7 @@ public abstract class Reader extends Client implements Subscription {
         ClientTable.Seat seat = topic.clients.take(ClientTable.SUBSCRIBER);
         try {
             Reader reader = switch (spec.kind) {
-                case LOSSLESS, DURABLE ->
-                    spec.lastValues ? new SnapshotReader(topic, seat, spec) : new LosslessReader(topic, seat, spec);
+                case LOSSLESS, DURABLE -> openLossless(topic, seat, spec);
                 case LOSSY ->
                     spec.lastValues ? new ConflatingReader(topic, seat, spec) : new LossyReader(topic, seat, spec);
                 case GROUP -> new Worker(topic, seat, spec);
@@ -49,6 +48,13 @@ public abstract class Reader extends Client implements Subscription {
             abandon(topic, seat);
             throw e;
         }
+    }
+
+    private static Reader openLossless(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
+        if (spec.lastValues) {
+            return new SnapshotReader(topic, seat, spec);
+        }
+        return StreamReader.suits(spec) ? new StreamReader(topic, seat, spec) : new LosslessReader(topic, seat, spec);
     }
 
     /** Delivers up to {@code limit} messages, and all that were there at the start if that is fewer. */
@@ -169,11 +175,6 @@ public abstract class Reader extends Client implements Subscription {
         if (ownSleeper != null) {
             ownSleeper.close();
         }
-    }
-
-    @Override
-    boolean waitsForOthers() {
-        return false;
     }
 
     @Override

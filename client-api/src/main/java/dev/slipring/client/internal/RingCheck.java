@@ -1,6 +1,5 @@
 package dev.slipring.client.internal;
 
-import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.Stamp;
 
@@ -85,8 +84,8 @@ final class RingCheck {
 
     private void checkEntry(long position) {
         int cell = ring.cellOffset(position);
-        long header = topic.buffer.getLong(cell + Cell.HEADER_OFFSET);
-        long reference = topic.buffer.getLong(cell + Cell.BODY_OFFSET);
+        long header = Entries.headerIn(topic.buffer, cell);
+        long reference = Entries.referenceIn(topic.buffer, cell);
         if (ring.stillKept(position)) {
             String fault = entries.faultOf(position, cell, header, reference);
             if (fault != null && ring.stillKept(position)) {

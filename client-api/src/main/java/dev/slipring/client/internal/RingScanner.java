@@ -59,8 +59,8 @@ final class RingScanner {
 
     private boolean openEntry() {
         int cell = ring.cellOffset(position);
-        header = buffer.getLong(cell + Cell.HEADER_OFFSET);
-        long reference = buffer.getLong(cell + Cell.BODY_OFFSET);
+        header = Entries.headerIn(buffer, cell);
+        long reference = Entries.referenceIn(buffer, cell);
         if (!isKept()) {
             return false;
         }

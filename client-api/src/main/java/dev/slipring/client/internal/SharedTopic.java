@@ -9,7 +9,7 @@ import dev.slipring.ring.internal.Ring;
 import java.util.function.Function;
 import org.agrona.concurrent.AtomicBuffer;
 
-/** A topic's shared structures, over any buffer and any source of liveness. Thread-safe: all state is in the buffer. */
+/** A topic's shared structures, over any buffer and any source of liveness. Thread-safe. */
 public final class SharedTopic {
     /** A running publisher fills a cell in nanoseconds. One that takes this long has lost its core, or its life. */
     private static final long PATIENCE_NANOS = 50_000;
@@ -29,6 +29,8 @@ public final class SharedTopic {
     final Exclusion exclusion;
     final Sleepers sleepers;
     public final Recovery recovery;
+
+    private volatile boolean heldBackHere;
 
     public SharedTopic(TopicFile file, Liveness liveness) {
         this(file.name(), file.header(), file.buffer(), liveness, file.sideFiles(), PATIENCE_NANOS);
@@ -65,6 +67,17 @@ public final class SharedTopic {
         if (buffer.getLongVolatile(TopicLayout.HELD_AT) != note) {
             buffer.putLongRelease(TopicLayout.HELD_AT, note);
         }
+        if (!heldBackHere) {
+            heldBackHere = true;
+            Housekeeper.hurry();
+        }
+    }
+
+    /** Returns whether a publisher of this object was held back since the last call, or may be so still. */
+    boolean wasHeldBackHere() {
+        boolean was = heldBackHere;
+        heldBackHere = was && isHeldBack();
+        return was;
     }
 
     /** Returns whether a publisher has found no room since head last moved. It steers sweeps and reports only. */

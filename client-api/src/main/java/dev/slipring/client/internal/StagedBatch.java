@@ -2,22 +2,24 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.Batch;
 import dev.slipring.client.Publisher;
+import dev.slipring.ring.internal.ShortCopy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** A batch, framed on the heap and published by one copy. Its array grows to the largest batch and is then reused. */
+/**
+ * A batch, framed in private memory and published by one copy. That memory grows to the largest batch and is then
+ * reused.
+ */
 final class StagedBatch implements Batch {
     private static final int INITIAL_BYTES = 4096;
 
     private final TopicPublisher publisher;
     private final int maxLength;
     private final UnsafeBuffer source = new UnsafeBuffer();
-    private byte[] bytes = new byte[INITIAL_BYTES];
-    private final UnsafeBuffer staged = new UnsafeBuffer(bytes);
+    private FixedBuffer staged = new FixedBuffer(ByteBuffer.allocateDirect(INITIAL_BYTES));
     private int length;
     private int size;
 
@@ -42,11 +44,15 @@ final class StagedBatch implements Batch {
     public Batch add(int tag, DirectBuffer payload, int offset, int payloadLength) {
         Objects.checkFromIndexSize(offset, payloadLength, payload.capacity());
         long end = length + Entries.framedLength(payloadLength);
-        if (end > bytes.length) {
+        if (end > staged.capacity()) {
             grow(end);
         }
         staged.putLong(length, Entries.header(tag, payloadLength));
-        staged.putBytes(length + Entries.HEADER_BYTES, payload, offset, payloadLength);
+        if (Entries.isInline(payloadLength)) {
+            ShortCopy.copy(payload, offset, staged, length + Entries.HEADER_BYTES, payloadLength);
+        } else {
+            staged.putBytes(length + Entries.HEADER_BYTES, payload, offset, payloadLength);
+        }
         length = (int) end;
         size++;
         return this;
@@ -54,8 +60,10 @@ final class StagedBatch implements Batch {
 
     private void grow(long end) {
         publisher.checkLength(end);
-        bytes = Arrays.copyOf(bytes, (int) Math.min(maxLength, Math.max(end, 2L * bytes.length)));
-        staged.wrap(bytes);
+        FixedBuffer larger = new FixedBuffer(ByteBuffer.allocateDirect(
+                (int) Math.min(maxLength, Math.max(end, 2L * staged.capacity()))));
+        larger.putBytes(0, staged, 0, length);
+        staged = larger;
     }
 
     @Override

@@ -2,7 +2,6 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.internal.SubscriptionTable.Row;
 import dev.slipring.reclaim.internal.Hazards;
-import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
 import dev.slipring.ring.internal.Ring;
 import java.lang.invoke.VarHandle;
@@ -107,7 +106,7 @@ final class SubscriptionCheck {
     }
 
     private int messagesIn(int cell) {
-        long header = topic.buffer.getLong(cell + Cell.HEADER_OFFSET);
+        long header = Entries.headerIn(topic.buffer, cell);
         return Entries.isBatch(header) ? Entries.tag(header) : 1;
     }
 
@@ -151,8 +150,8 @@ final class SubscriptionCheck {
             return "is at position " + position + ", which its group has not taken";
         }
         int cell = leases.cell(lease);
-        long header = topic.buffer.getLong(cell + Cell.HEADER_OFFSET);
-        long reference = topic.buffer.getLong(cell + Cell.BODY_OFFSET);
+        long header = Entries.headerIn(topic.buffer, cell);
+        long reference = Entries.referenceIn(topic.buffer, cell);
         String fault = new EntryCheck(topic).faultOf(position, cell, header, reference);
         if (fault != null) {
             return fault;

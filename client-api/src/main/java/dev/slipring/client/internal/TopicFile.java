@@ -39,7 +39,7 @@ public final class TopicFile {
             this.header = TopicHeader.decode(readStart(channel), channel.size(), subject(name, path));
             FileChannel.MapMode mode = writable ? FileChannel.MapMode.READ_WRITE : FileChannel.MapMode.READ_ONLY;
             MappedByteBuffer mapping = channel.map(mode, 0, header.layout().fileBytes());
-            this.buffer = new UnsafeBuffer(mapping);
+            this.buffer = new FixedBuffer(mapping);
         }
         this.sideFiles = new SideFiles(
                 Objects.requireNonNull(path.toRealPath().getParent()),

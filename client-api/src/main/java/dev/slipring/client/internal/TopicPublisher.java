@@ -67,7 +67,6 @@ public final class TopicPublisher extends Client implements Publisher {
 
     @Override
     public long tryPublish(int tag, DirectBuffer payload, int offset, int length) {
-        Objects.checkFromIndexSize(offset, length, payload.capacity());
         return offer(Entries.header(tag, length), payload, offset, length);
     }
 
@@ -122,7 +121,7 @@ public final class TopicPublisher extends Client implements Publisher {
         return batch;
     }
 
-    /** Copies and publishes an entry. */
+    /** Copies and publishes an entry, or throws if the range is not within the bytes. */
     long offer(long header, DirectBuffer bytes, int offset, int length) {
         enter();
         try {
@@ -136,6 +135,7 @@ public final class TopicPublisher extends Client implements Publisher {
     }
 
     private long offerRecord(long header, DirectBuffer bytes, int offset, int length) {
+        Objects.checkFromIndexSize(offset, length, bytes.capacity());
         checkLength(length);
         int reference = writer.hasRoom() ? allocator.reserve(length) : Allocator.FULL;
         if (reference == Allocator.FULL) {
@@ -158,7 +158,8 @@ public final class TopicPublisher extends Client implements Publisher {
     long publishRecord(long header, int reference) {
         long position;
         try {
-            position = writer.offer(header, reference);
+            position =
+                    writer.offer(Entries.recordHeader(header), Entries.recordBody(reference, Entries.length(header)));
         } catch (RuntimeException | Error e) {
             // It may have come after the commit, so keep the record as a cleaner would.
             allocator.commit(topic.ring.tail() - 1);
@@ -223,11 +224,6 @@ public final class TopicPublisher extends Client implements Publisher {
     @Override
     void dispose(boolean mappingIsOurs) {
         waker.close();
-    }
-
-    @Override
-    boolean waitsForOthers() {
-        return true;
     }
 
     @Override

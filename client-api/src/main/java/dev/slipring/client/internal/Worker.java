@@ -186,9 +186,4 @@ final class Worker extends Reader {
     public long position() {
         return working ? message.position() : leases.nextPosition(slot);
     }
-
-    @Override
-    boolean waitsForOthers() {
-        return true;
-    }
 }

@@ -87,11 +87,13 @@ class CheckerTest {
     @Test
     void findsBadReferences() {
         int cell = ring.cellOffset(busy.small);
-        finds("where no record can lie", cell + Cell.BODY_OFFSET, -64);
-        finds("where no record can lie", cell + Cell.BODY_OFFSET, topic.options.arenaBytes() - 64);
-        finds("where no record can lie", cell + Cell.BODY_OFFSET, reference(busy.small) + 8);
-        finds("shares bytes", cell + Cell.BODY_OFFSET, reference(busy.large));
-        finds("more than the topic carries", cell + Cell.HEADER_OFFSET, topic.options.maxMessageLength() + 1);
+        int body = cell + Cell.BODY_OFFSET;
+        int length = Entries.length(Entries.headerIn(topic.buffer, cell));
+        finds("where no record can lie", body, Entries.recordBody(-64, length));
+        finds("where no record can lie", body, Entries.recordBody((int) topic.options.arenaBytes() - 64, length));
+        finds("where no record can lie", body, Entries.recordBody(reference(busy.small) + 8, length));
+        finds("shares bytes", body, Entries.recordBody(reference(busy.large), length));
+        finds("more than the topic carries", body, Entries.recordBody(0, topic.options.maxMessageLength() + 1));
     }
 
     @Test
@@ -137,7 +139,10 @@ class CheckerTest {
         int held = busy.leaseOffset(HELD_LEASE);
         finds("which its group has not taken", held + 16, ring.tail());
         finds("which its entry does not have", () -> topic.leases.setProgress(HELD_LEASE, 3, 0));
-        finds("the job of lease 1 has 1000 bytes at -1", topic.leases.cell(ORPHAN_LEASE) + Cell.BODY_OFFSET, -1);
+        finds(
+                "the job of lease 1 has 1000 bytes at -1",
+                topic.leases.cell(ORPHAN_LEASE) + Cell.BODY_OFFSET,
+                Entries.recordBody(-1, 1000));
         finds("not under its hazard slot", () -> hazards().clear(TopicLayout.hazardSlotOfLease(ORPHAN_LEASE)));
         finds("not under its hazard slot", topic.layout.arena().hazardsOffset(), 0);
         finds("a group that does not exist", held + 8, SPARE);
@@ -263,8 +268,8 @@ class CheckerTest {
         return topic.arena.hazards();
     }
 
-    private long reference(long position) {
-        return topic.buffer.getLong(ring.cellOffset(position) + Cell.BODY_OFFSET);
+    private int reference(long position) {
+        return Entries.referenceIn(topic.buffer, ring.cellOffset(position));
     }
 
     private int page(long position) {

@@ -55,7 +55,7 @@ final class Mutator {
                 0,
                 8,
                 16);
-        long batch = topic.buffer.getLong(topic.ring.cellOffset(busy.batch) + Cell.BODY_OFFSET);
+        long batch = Entries.referenceIn(topic.buffer, topic.ring.cellOffset(busy.batch));
         add(topic.arena.offsetOf(batch, 0), 1, 0, 0, 40, 112);
     }
 

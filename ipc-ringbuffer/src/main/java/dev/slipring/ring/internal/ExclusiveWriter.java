@@ -26,8 +26,12 @@ final class ExclusiveWriter extends RingWriter {
         // [commit] releases the header and body; pairs with Ring.stamp.
         buffer.putLongRelease(cell, Stamp.of(ring.lap(position), 0, Stamp.READY));
         next = position + 1;
-        ring.hintTail(position + 1);
-        ring.hintWrite(position + 1);
+        ring.hintBoth(position + 1);
+        if (position + 1 < limit) {
+            // The next cell is behind head, and a line that we wrote lately is quicker to get back from a spinning
+            // reader.
+            buffer.putLong(ring.cellOffset(position + 1) + Cell.HEADER_OFFSET, 0);
+        }
         return true;
     }
 

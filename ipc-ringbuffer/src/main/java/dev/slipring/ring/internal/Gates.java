@@ -82,10 +82,15 @@ public final class Gates {
 
     /** Returns the lowest cursor of an open gate, or {@link #NONE}. */
     long lowest() {
+        return lowestBesides(-1);
+    }
+
+    /** Returns the lowest cursor of the other open gates, or {@link Long#MAX_VALUE}. */
+    public long lowestBesides(int skipped) {
         long lowest = NONE;
         int used = used();
         for (int gate = 0; gate < used; gate++) {
-            if ((control(gate) & OPEN_MASK) != 0) {
+            if (gate != skipped && (control(gate) & OPEN_MASK) != 0) {
                 // [gate] acquires; pairs with advance.
                 lowest = Math.min(lowest, cursor(gate));
             }

@@ -66,8 +66,7 @@ public final class Ring {
         }
         buffer.putLong(cursorsOffset + RingLayout.HEAD, position);
         buffer.putLong(cursorsOffset + RingLayout.GOAL, position);
-        hintTail(position);
-        hintWrite(position);
+        hintBoth(position);
     }
 
     public int cells() {
@@ -84,6 +83,16 @@ public final class Ring {
 
     public long lap(long position) {
         return (position >>> lapShift) + 1;
+    }
+
+    /** Returns the first position of the lap after this position's. */
+    public long nextLapStart(long position) {
+        return (position | mask) + 1;
+    }
+
+    /** Returns the stamp that a position has once it holds an entry. */
+    public long readyStamp(long position) {
+        return Stamp.of(lap(position), 0, Stamp.READY);
     }
 
     public long stamp(long position) {
@@ -287,6 +296,24 @@ public final class Ring {
     /** Returns the stored lower bound of write. */
     public long writeHint() {
         return cursor(RingLayout.WRITE, "write");
+    }
+
+    /** Moves the hints past a position that was just committed: write only if it was there. */
+    void hintCommitted(long position) {
+        AtomicBuffer cursors = buffer;
+        int offset = cursorsOffset;
+        boolean writeIsHere = cursors.getLongVolatile(offset + RingLayout.WRITE) == position;
+        cursors.putLongRelease(offset + RingLayout.TAIL, position + 1);
+        if (writeIsHere) {
+            cursors.putLongRelease(offset + RingLayout.WRITE, position + 1);
+        }
+    }
+
+    void hintBoth(long position) {
+        AtomicBuffer cursors = buffer;
+        int offset = cursorsOffset;
+        cursors.putLongRelease(offset + RingLayout.TAIL, position);
+        cursors.putLongRelease(offset + RingLayout.WRITE, position);
     }
 
     void hintTail(long position) {

@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.AtomicBuffer;
 
@@ -18,7 +19,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     long next;
 
     /** Head, as last seen, plus the capacity: positions below it have a cell to go to. */
-    private long limit;
+    long limit;
 
     RingWriter(Ring ring) {
         this.ring = ring;
@@ -40,9 +41,11 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
 
     /** Publishes a header and up to {@link Cell#BODY_BYTES} bytes. Returns the position, or {@link #FULL}. */
     public final long offer(long header, DirectBuffer body, int offset, int length) {
-        if (length < 0 || length > Cell.BODY_BYTES) {
-            throw new IllegalArgumentException("a cell cannot hold " + length + " bytes");
+        if (length > Cell.BODY_BYTES) {
+            throw tooLong(length);
         }
+        Objects.checkFromIndexSize(offset, length, body.capacity());
+        AtomicBuffer cells = buffer;
         long position;
         int cell;
         do {
@@ -52,8 +55,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
             }
             cell = ring.cellOffset(position);
             try {
-                buffer.putLong(cell + Cell.HEADER_OFFSET, header);
-                buffer.putBytes(cell + Cell.BODY_OFFSET, body, offset, length);
+                cells.putLong(cell + Cell.HEADER_OFFSET, header);
+                ShortCopy.copy(body, offset, cells, cell + Cell.BODY_OFFSET, length);
             } catch (RuntimeException | Error e) {
                 abandon(cell);
                 throw e;
@@ -64,6 +67,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
 
     /** Publishes a header and one word. Returns the position, or {@link #FULL}. */
     public final long offer(long header, long body) {
+        AtomicBuffer cells = buffer;
         long position;
         int cell;
         do {
@@ -72,8 +76,13 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
                 return FULL;
             }
             cell = ring.cellOffset(position);
-            buffer.putLong(cell + Cell.HEADER_OFFSET, header);
-            buffer.putLong(cell + Cell.BODY_OFFSET, body);
+            try {
+                cells.putLong(cell + Cell.HEADER_OFFSET, header);
+                cells.putLong(cell + Cell.BODY_OFFSET, body);
+            } catch (RuntimeException | Error e) {
+                abandon(cell);
+                throw e;
+            }
         } while (!commit(position, cell));
         return position;
     }
@@ -106,5 +115,9 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         }
         limit = head + cells;
         return position < limit;
+    }
+
+    private static IllegalArgumentException tooLong(int length) {
+        return new IllegalArgumentException("a cell cannot hold " + length + " bytes");
     }
 }

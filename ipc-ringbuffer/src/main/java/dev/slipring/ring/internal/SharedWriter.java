@@ -9,6 +9,9 @@ package dev.slipring.ring.internal;
  * after the commit, only the hints are late.
  */
 final class SharedWriter extends RingWriter {
+    /** How far ahead lines are fetched. A CAS that misses the cache overlaps with nothing. */
+    private static final int PREFETCH_CELLS = 32;
+
     private final int owner;
 
     SharedWriter(Ring ring, int owner) {
@@ -27,10 +30,14 @@ final class SharedWriter extends RingWriter {
     @Override
     long claim() {
         long position = Math.max(next, ring.tailHint());
-        if (hasRoomAt(position) && tryClaim(position, ring.stamp(position))) {
-            return position;
-        }
-        return claimFrom(position);
+        long lap = ring.lap(position);
+        // Without a look at the stamp first, which would fetch the line once to read it and again to write it.
+        boolean claimed = hasRoomAt(position)
+                && buffer.compareAndSetLong(
+                        ring.cellOffset(position),
+                        Stamp.of(lap - 1, 0, Stamp.READY),
+                        Stamp.of(lap, owner, Stamp.CLAIMED));
+        return claimed ? position : claimFrom(position);
     }
 
     /** Claims the cell if it was left unowned by the lap before. */
@@ -89,9 +96,11 @@ final class SharedWriter extends RingWriter {
             return false;
         }
         // After the commit, because a miss on this line would otherwise lengthen every claim.
-        ring.hintTail(position + 1);
-        if (ring.writeHint() == position) {
-            ring.hintWrite(position + 1);
+        ring.hintCommitted(position);
+        if (position + PREFETCH_CELLS < limit) {
+            // Java has no prefetch for writing, so this store stands in for one. Cell says why it is harmless however
+            // late.
+            buffer.putByte(ring.cellOffset(position + PREFETCH_CELLS) + Cell.ZERO_BYTE_OFFSET, (byte) 0);
         }
         return true;
     }

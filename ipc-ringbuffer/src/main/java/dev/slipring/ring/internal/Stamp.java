@@ -50,6 +50,10 @@ public final class Stamp {
         return (stamp - (lap << LAP_SHIFT)) >> LAP_SHIFT;
     }
 
+    public static long lapBefore(long stamp) {
+        return stamp - (1L << LAP_SHIFT);
+    }
+
     static long revoked(long claim) {
         return claim | REVOKED;
     }

@@ -79,6 +79,21 @@ public final class PageTable {
         buffer.putLongRelease(slot(page), word);
     }
 
+    /**
+     * Counts a page and the linked ones after it, up to a limit. It is exact within a run that the caller owns, and a
+     * guess elsewhere.
+     */
+    int span(int page, int limit) {
+        AtomicBuffer table = buffer;
+        int first = slot(page);
+        int end = first + Math.min(limit, pages - page) * SLOT_BYTES;
+        int slot = first + SLOT_BYTES;
+        while (slot < end && table.getLong(slot) == LINKED) {
+            slot += SLOT_BYTES;
+        }
+        return (slot - first) / SLOT_BYTES;
+    }
+
     /** Frees what the caller's run has from this page on, if anything. The page before must be in that run. */
     boolean splitAt(int page) {
         boolean linked = page < pages && word(page) == LINKED;

@@ -10,6 +10,9 @@ final class RunFinder {
     /** When head must move, it gives up at least this fraction of the history, so that it moves seldom. */
     private static final int EVICTED_FRACTION = 8;
 
+    /** Where records are huge that is a single one. Then it gives up this many, or half if that is less. */
+    private static final int MIN_EVICTED = 3;
+
     private final Arena arena;
     private final PageTable table;
     private final Horizon horizon;
@@ -51,12 +54,14 @@ final class RunFinder {
         int page = table.next();
         int found = 0;
         long end = 0;
-        for (int step = 0; step < pages + length; step++) {
+        for (int seen = 0; seen < pages + length; ) {
             long word = table.word(page);
-            boolean usable = word == PageTable.LINKED ? found > 0 : isCandidate(page, word, maxEnd);
+            boolean usable = isCandidate(page, word, maxEnd);
+            int span = table.span(page, usable ? length - found : pages);
             end = Math.max(found == 0 ? 0 : end, PageTable.value(word));
-            found = usable ? found + 1 : 0;
-            page++;
+            found = usable ? found + span : 0;
+            page += span;
+            seen += span;
             if (found == length) {
                 if (!retire(end)) {
                     return NONE;
@@ -95,7 +100,9 @@ final class RunFinder {
     /** Gets head to {@code end}, and the reclaimer's verdicts up to date with that. Returns false if a gate forbids. */
     private boolean retire(long end) {
         if (end > head) {
-            head = horizon.advanceHead(Math.max(end, head + (tail - head) / EVICTED_FRACTION));
+            long kept = tail - head;
+            long evicted = Math.max(kept / EVICTED_FRACTION, Math.min(kept / 2, MIN_EVICTED));
+            head = horizon.advanceHead(Math.max(end, head + evicted));
             if (end > head) {
                 headIsHeld = true;
                 return false;
@@ -115,11 +122,8 @@ final class RunFinder {
     /** Takes the runs that cover the pages, one by one. Wherever the owner dies, it owns only whole, empty runs. */
     private boolean acquire(int first, int length) {
         int end = first + length;
-        for (int page = first; page < end; page++) {
+        for (int page = first; page < end; page += table.span(page, end - page)) {
             long word = table.word(page);
-            if (word == PageTable.LINKED && page > first) {
-                continue;
-            }
             if (!isReusable(page, word) || !table.compareAndSet(page, word, owned)) {
                 if (page > first) {
                     table.set(first, PageTable.FREE);

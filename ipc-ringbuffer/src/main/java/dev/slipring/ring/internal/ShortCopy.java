@@ -1,0 +1,44 @@
+package dev.slipring.ring.internal;
+
+import java.lang.ref.Reference;
+import org.agrona.DirectBuffer;
+import org.agrona.UnsafeApi;
+import org.agrona.concurrent.AtomicBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies up to {@link Cell#BODY_BYTES} bytes word by word, in straight-line code.
+ *
+ * <p>A general copy is a call, and its wide loads cannot be served from the narrow stores that have just written the
+ * source. They then wait for every earlier store, the last message's cache misses included.
+ */
+@SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
+public final class ShortCopy {
+    private ShortCopy() {}
+
+    /** The caller has checked that the range lies within the source, and that it is no longer than a cell's body. */
+    public static void copy(DirectBuffer source, int offset, AtomicBuffer target, int at, int length) {
+        byte[] base = source.byteArray();
+        long from = source.addressOffset() + offset;
+        if (length >= 16) {
+            copyTwoWords(base, from, target, at);
+            if (length > 32) {
+                copyTwoWords(base, from + 16, target, at + 16);
+            }
+            copyTwoWords(base, from + length - 16, target, at + length - 16);
+        } else if (length >= 8) {
+            target.putLong(at, UnsafeApi.getLong(base, from));
+            target.putLong(at + length - 8, UnsafeApi.getLong(base, from + length - 8));
+        } else {
+            for (int i = 0; i < length; i++) {
+                target.putByte(at + i, UnsafeApi.getByte(base, from + i));
+            }
+        }
+        Reference.reachabilityFence(source);
+    }
+
+    private static void copyTwoWords(byte @Nullable [] base, long from, AtomicBuffer target, int at) {
+        target.putLong(at, UnsafeApi.getLong(base, from));
+        target.putLong(at + 8, UnsafeApi.getLong(base, from + 8));
+    }
+}
