@@ -7,9 +7,10 @@ import org.agrona.DirectBuffer;
 /**
  * Messages that are published as one entry: all or none, at one position, with nothing between them.
  *
- * <p>They are gathered in the publisher's own memory, so a batch that is never committed needs no cleaning up. Each
- * message takes its length rounded up to a multiple of 8, plus 8 bytes. Adding one that would take the sum past
- * {@link TopicOptions#maxMessageLength()} throws a {@link SlipringException} and leaves the batch as it was.
+ * <p>They are gathered in the publisher's own direct buffer, which grows to its largest batch, so a batch that is never
+ * committed needs no cleaning up. Each message takes its length rounded up to a multiple of 8, plus 8 bytes. Adding one
+ * that would take the sum past {@link TopicOptions#maxMessageLength()} throws a {@link SlipringException} and leaves
+ * the batch as it was.
  */
 public interface Batch {
     /** Adds an array. */

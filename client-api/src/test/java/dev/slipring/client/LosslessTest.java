@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.AttachedTopic;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
@@ -181,5 +182,37 @@ class LosslessTest extends TopicFixture {
         Subscription late = topic.subscribe();
         publish(topic.publisher(), 0, 1, 0);
         assertThat(pollAll(late)).containsExactly(0);
+    }
+
+    @Test
+    void endFarBelowTheStartDeliversNothing() {
+        Topic topic = create(SMALL);
+        ((AttachedTopic) topic).shared().ring.startAt(3_000_000_000L);
+        publish(topic.publisher(), 0, 3, 8);
+        assertThat(pollAll(topic.subscribe(LOSSLESS.fromEarliest().until(0)))).isEmpty();
+    }
+
+    @Test
+    void longPollMakesRoomAsItGoes() {
+        Topic topic = create(SMALL.cells(64));
+        Subscription subscription = topic.subscribe();
+        Publisher publisher = topic.publisher();
+        fill(publisher, 8);
+        MessageHandler publishesHalfWay = message -> {
+            if (message.tag() == 32) {
+                publish(publisher, 0, 16, 8);
+            }
+        };
+        assertThat(subscription.poll(publishesHalfWay, 64)).isEqualTo(64);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {20, 200})
+    void streamThatOneHasReadIsUnchangedForTheNext(int length) {
+        Topic topic = create(SMALL.cells(256));
+        Subscription first = topic.subscribe();
+        publish(topic.publisher(), 0, 200, length);
+        assertThat(pollAll(first)).isEqualTo(range(0, 200));
+        assertThat(pollAll(topic.subscribe(LOSSLESS.fromEarliest()))).isEqualTo(range(0, 200));
     }
 }

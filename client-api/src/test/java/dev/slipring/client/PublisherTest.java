@@ -317,10 +317,12 @@ class PublisherTest extends TopicFixture {
         Topic topic = create(SMALL.cells(256));
         Publisher publisher = topic.publisher();
         publish(publisher, 0, 4, 16_384);
+        publisher.tryClaim(16_384).abort();
+        long earliest = topic.earliestPosition();
         for (int i = 0; i < 20; i++) {
             publisher.tryClaim(16_384).abort();
         }
-        assertThat(topic.earliestPosition()).isOne();
+        assertThat(topic.earliestPosition()).isEqualTo(earliest).isLessThan(4);
 
         Subscription subscription = topic.subscribe();
         for (int tag = 0; tag < 100; tag++) {

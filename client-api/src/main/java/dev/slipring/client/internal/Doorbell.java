@@ -30,11 +30,12 @@ final class Doorbell {
             listener.configureBlocking(false);
             Sockets.at(path, address -> listener.bind(address, BACKLOG));
             files.access().applyTo(path);
-        } catch (NoSuchFileException e) {
-            // The topic is being deleted, which the sleeper is about to be told.
         } catch (IOException e) {
-            Sockets.close(listener);
-            throw e;
+            // A socket that vanishes once bound goes with its topic, which the sleeper is about to be told.
+            if (!(e instanceof NoSuchFileException) || listener.getLocalAddress() == null) {
+                Sockets.close(listener);
+                throw e;
+            }
         }
     }
 

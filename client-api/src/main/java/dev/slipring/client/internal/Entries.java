@@ -46,12 +46,14 @@ final class Entries {
         return (long) length << Integer.SIZE | Integer.toUnsignedLong(reference);
     }
 
-    /** Returns the header of the entry in a cell, with its true length. */
+    /** Returns the header of the entry in a cell, with its true length, or one that no arena has if it is damaged. */
     static long headerIn(DirectBuffer buffer, int cell) {
         long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
-        return isInline(length(header))
-                ? header
-                : (header & ~LENGTH) | (buffer.getLong(cell + Cell.BODY_OFFSET) >>> Integer.SIZE & LENGTH);
+        if (isInline(length(header))) {
+            return header;
+        }
+        int length = (int) (buffer.getLong(cell + Cell.BODY_OFFSET) >>> Integer.SIZE);
+        return length(header) == IN_ARENA && !isInline(length) ? (header & ~LENGTH) | length : header | LENGTH;
     }
 
     /** Returns the offset in the arena that a cell gives, unchecked. */

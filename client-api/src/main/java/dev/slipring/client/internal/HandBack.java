@@ -74,7 +74,7 @@ final class HandBack {
     void entry(int cell, Delivery entry) {
         int length = entry.entryLength();
         if (covers(entry.position())) {
-            rewriteLines(cell, cell + Cell.BYTES);
+            rewrite(buffer, cell);
             if (!Entries.isInline(length) && length <= MAX_RECORD_BYTES) {
                 rewriteLines(entry.entryOffset() & -Cell.BYTES, entry.readUpTo());
             }
@@ -85,7 +85,12 @@ final class HandBack {
     private void rewriteLines(int from, int to) {
         AtomicBuffer lines = buffer;
         for (int line = from; line < to; line += Cell.BYTES) {
-            lines.putLong(line, lines.getLong(line) | zero);
+            rewrite(lines, line);
         }
+    }
+
+    /** Hands back one line, whose entry the gate must still protect. */
+    void rewrite(AtomicBuffer lines, int line) {
+        lines.putLong(line, lines.getLong(line) | zero);
     }
 }

@@ -92,6 +92,11 @@ class LosslessReader extends OrderedReader {
         }
     }
 
+    /** Returns how many short messages may pass before the cursor is stored. */
+    final int cellsUntilReport() {
+        return Math.max(1, (reportEveryBytes - unreportedBytes) / Cell.BYTES);
+    }
+
     /** Accounts for short messages that were delivered without {@link #leave} and {@link #passed}. */
     final void passedRow(int entries) {
         handBack.count(entries, entries * Cell.BYTES);

@@ -75,9 +75,19 @@ public final class SharedTopic {
 
     /** Returns whether a publisher of this object was held back since the last call, or may be so still. */
     boolean wasHeldBackHere() {
-        boolean was = heldBackHere;
-        heldBackHere = was && isHeldBack();
-        return was;
+        if (!heldBackHere) {
+            return false;
+        }
+        forgetHeldBackHere();
+        if (isHeldBack()) {
+            heldBackHere = true;
+        }
+        return true;
+    }
+
+    /** A publisher that is still waiting notes it again at its next try. */
+    void forgetHeldBackHere() {
+        heldBackHere = false;
     }
 
     /** Returns whether a publisher has found no room since head last moved. It steers sweeps and reports only. */

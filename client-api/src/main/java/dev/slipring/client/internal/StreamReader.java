@@ -14,8 +14,6 @@ import org.agrona.concurrent.AtomicBuffer;
  * registers.
  */
 final class StreamReader extends LosslessReader {
-    private static final int MAX_ROW = 256;
-
     private final AtomicBuffer buffer;
 
     StreamReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
@@ -62,9 +60,9 @@ final class StreamReader extends LosslessReader {
         long ready = ring.readyStamp(first);
         int cell = ring.cellOffset(first);
         boolean handingBack = handBack.covers(first);
-        int most = (int) Math.min(
-                Math.min(limit, handBack.isStreaming() ? MAX_ROW : HandBack.STREAM_ENTRIES),
-                Math.min(stop, ring.nextLapStart(first)) - first);
+        long ahead = Math.max(0, Math.min(stop, ring.nextLapStart(first)) - first);
+        int row = handBack.isStreaming() ? cellsUntilReport() : HandBack.STREAM_ENTRIES;
+        int most = (int) Math.min(ahead, Math.min(limit, row));
         int count = 0;
         // [commit] acquires the header and body, as Ring.stamp does.
         while (count < most && cells.getLongVolatile(cell) == ready && isOpen()) {
@@ -76,7 +74,7 @@ final class StreamReader extends LosslessReader {
             handler.onMessage(delivery);
             position = first + ++count;
             if (handingBack) {
-                cells.putLong(cell, ready);
+                handBack.rewrite(cells, cell);
             }
             cell += Cell.BYTES;
         }

@@ -224,6 +224,7 @@ public final class TopicPublisher extends Client implements Publisher {
     @Override
     void dispose(boolean mappingIsOurs) {
         waker.close();
+        topic.forgetHeldBackHere();
     }
 
     @Override

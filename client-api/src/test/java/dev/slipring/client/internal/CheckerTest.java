@@ -92,6 +92,7 @@ class CheckerTest {
         finds("where no record can lie", body, Entries.recordBody(-64, length));
         finds("where no record can lie", body, Entries.recordBody((int) topic.options.arenaBytes() - 64, length));
         finds("where no record can lie", body, Entries.recordBody(reference(busy.small) + 8, length));
+        finds("more than the topic carries", body, Entries.recordBody(reference(busy.small), 8));
         finds("shares bytes", body, Entries.recordBody(reference(busy.large), length));
         finds("more than the topic carries", body, Entries.recordBody(0, topic.options.maxMessageLength() + 1));
     }
