@@ -2,12 +2,11 @@ package dev.slipring.cli;
 
 import dev.slipring.broker.internal.BrokerSettings;
 import dev.slipring.broker.internal.StandaloneBroker;
+import dev.slipring.client.internal.HostAndPort;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -77,14 +76,14 @@ final class BrokerCommand implements Runnable {
     }
 
     private InetSocketAddress address(String text) {
-        Matcher parts = Pattern.compile("(?:(\\[.+]|[^:]+):)?([0-9]{1,5})").matcher(text);
-        if (!parts.matches() || Integer.parseInt(parts.group(2)) > MAX_PORT) {
+        HostAndPort parts = HostAndPort.parse(text);
+        if (parts == null || parts.port() > MAX_PORT) {
             throw common.usageError("--metrics takes a port up to " + MAX_PORT + ", with or without a host, such as"
                     + " 9464, 0.0.0.0:9464 or [::1]:9464, not '" + text + "'");
         }
-        String host = parts.group(1) == null ? "127.0.0.1" : parts.group(1);
+        String host = parts.host();
         try {
-            return new InetSocketAddress(InetAddress.getByName(host), Integer.parseInt(parts.group(2)));
+            return new InetSocketAddress(InetAddress.getByName(host), parts.port());
         } catch (UnknownHostException e) {
             throw new CommandFailure("cannot serve metrics: the host '" + host + "' is not known", e);
         }

@@ -1,10 +1,9 @@
 package dev.slipring.bridge.internal;
 
+import dev.slipring.client.internal.HostAndPort;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Where a receiver listens: for data on the port, and for its response channels on the one after.
@@ -15,7 +14,6 @@ import java.util.regex.Pattern;
  */
 public record Address(String host, InetAddress ip, int port) {
     private static final int MAX_PORT = 65_534;
-    private static final Pattern FORM = Pattern.compile("(?:(\\[[^\\]]+]|[^:\\[\\]]+):)?([0-9]{1,5})");
 
     /** Reads {@code [HOST:]PORT}. Without a host it is on loopback. */
     public static Address toListenOn(String text) {
@@ -32,19 +30,18 @@ public record Address(String host, InetAddress ip, int port) {
     }
 
     private static Address parse(String text, boolean needsHost) {
-        Matcher parts = FORM.matcher(text);
-        int port = parts.matches() ? Integer.parseInt(parts.group(2)) : 0;
-        if (port < 1 || port > MAX_PORT || (needsHost && parts.group(1) == null)) {
+        HostAndPort parts = HostAndPort.parse(text);
+        if (parts == null || parts.port() < 1 || parts.port() > MAX_PORT || (needsHost && !parts.hasHost())) {
             throw new IllegalArgumentException("'" + text + "' is not " + (needsHost ? "HOST:PORT" : "[HOST:]PORT")
                     + " with a port from 1 to " + MAX_PORT + ", such as 10.0.0.2:7400 or [::1]:7400");
         }
-        String host = parts.group(1) == null ? "127.0.0.1" : parts.group(1);
+        String host = parts.host();
         try {
             InetAddress ip = InetAddress.getByName(host);
             if (ip.isMulticastAddress()) {
                 throw new IllegalArgumentException("'" + host + "' is a multicast group: a bridge needs one host");
             }
-            return new Address(host, ip, port);
+            return new Address(host, ip, parts.port());
         } catch (UnknownHostException e) {
             throw new BridgeException("the host '" + host + "' is not known. Check its name, or give its address.", e);
         }
