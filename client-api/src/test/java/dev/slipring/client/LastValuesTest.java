@@ -99,6 +99,20 @@ class LastValuesTest extends TopicFixture {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void drainWaitsForAnUndeliveredSnapshot(boolean applied) throws Exception {
+        open(8);
+        put(1, "a");
+        applyIf(applied);
+        Subscription snapshot = subscribe(SNAPSHOT);
+
+        assertThatThrownBy(() -> topic.drain(Duration.ZERO)).hasMessageContaining("did not drain");
+        snapshot.poll(this::note, 1);
+        assertThat(seen).containsExactly("1=a");
+        topic.drain(Duration.ZERO);
+    }
+
     @Test
     void valuesOutliveTheRing() throws Exception {
         open(8);

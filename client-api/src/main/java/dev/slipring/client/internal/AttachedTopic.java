@@ -97,14 +97,14 @@ public final class AttachedTopic implements Topic {
 
     /**
      * Writes the topic's last-value table from now until {@link #close()}, or stands by while another broker does. It
-     * does nothing if the topic has no table, or on a second call.
+     * does nothing if the topic has no table, or if that is under way. So a later call starts again after a failure.
      *
      * @throws dev.slipring.client.SlipringException if the topic has all the subscriptions it can take
      */
     public void keepLastValues() {
         synchronized (keeperLock) {
-            if (keeper == null && shared.options.lastValueKeys() > 0) {
-                keeper = LastValueKeeper.start(open(() -> LastValueWriter.open(shared)));
+            if ((keeper == null || keeper.hasEnded()) && shared.options.lastValueKeys() > 0) {
+                keeper = LastValueKeeper.start(open(() -> LastValueWriter.open(shared)), keeper);
             }
         }
     }

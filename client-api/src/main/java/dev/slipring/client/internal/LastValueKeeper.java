@@ -3,6 +3,7 @@ package dev.slipring.client.internal;
 import dev.slipring.client.SlipringException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -20,16 +21,24 @@ final class LastValueKeeper {
     private final Thread thread;
     private volatile boolean stopping;
 
-    private LastValueKeeper(LastValueWriter writer) {
+    /** Why this keeper ended, or else the one before it. A lasting cause is logged once, not at each restart. */
+    private volatile String lastFailure;
+
+    private LastValueKeeper(LastValueWriter writer, String lastFailure) {
+        this.lastFailure = lastFailure;
         this.writer = writer;
         this.thread = new Thread(null, this::run, "slipring-last-values-" + writer.topic.name, 0, false);
     }
 
-    static LastValueKeeper start(LastValueWriter writer) {
-        LastValueKeeper keeper = new LastValueKeeper(writer);
+    static LastValueKeeper start(LastValueWriter writer, @Nullable LastValueKeeper ended) {
+        LastValueKeeper keeper = new LastValueKeeper(writer, ended == null ? "" : ended.lastFailure);
         keeper.thread.setDaemon(true);
         keeper.thread.start();
         return keeper;
+    }
+
+    boolean hasEnded() {
+        return !thread.isAlive();
     }
 
     private void run() {
@@ -48,7 +57,10 @@ final class LastValueKeeper {
             }
             finish();
         } catch (RuntimeException | VirtualMachineError e) {
-            if (!(e instanceof SlipringException failure && failure.reason() == SlipringException.Reason.TOPIC_GONE)) {
+            boolean gone =
+                    e instanceof SlipringException failure && failure.reason() == SlipringException.Reason.TOPIC_GONE;
+            if (!gone && !e.toString().equals(lastFailure)) {
+                lastFailure = e.toString();
                 LoggerFactory.getLogger(LastValueKeeper.class)
                         .warn("stopped keeping the last values of topic '{}': {}", writer.topic.name, e.getMessage());
             }

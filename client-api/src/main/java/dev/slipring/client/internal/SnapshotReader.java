@@ -16,7 +16,8 @@ final class SnapshotReader extends LosslessReader {
     SnapshotReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
         // A gate at the earliest position would stop publishers at once, for as long as the copy takes.
-        position = Math.max(position, new LastValueTable(topic).checkedPosition());
+        // It stays one short of the table, which may be at the cut already, since a gate cannot go back.
+        position = Math.max(position, new LastValueTable(topic).checkedPosition() - 1);
         polled();
         Conflation state = new Conflation(topic, spec);
         do {
@@ -28,7 +29,7 @@ final class SnapshotReader extends LosslessReader {
         } while (state.isOverrun());
         cut = state.position();
         snapshot = state.hasNews() ? state : null;
-        // One short while the snapshot is undelivered, so that a drain waits for it.
+        // One short while the snapshot is undelivered, so that a drain waits for it if a message is kept there.
         position = snapshot == null ? cut : Math.max(position, cut - 1);
         polled();
     }

@@ -298,14 +298,14 @@ class LastValueStepsTest {
     }
 
     @Test
-    void publishersHaveAWholeLapWhileASnapshotIsCopied() {
+    void publishersHaveALapLessOneCellWhileASnapshotIsCopied() {
         reset();
         lap(LastValueWriter.open(topic), 0);
         subscribe(
                 watched(method -> {
                     // Copying a payload out of a buffer begins by asking for its array.
                     if (method.equals("byteArray") && accesses++ == 0) {
-                        publish(1, 1, 1, 1, 1, 1, 1, 1);
+                        publish(1, 1, 1, 1, 1, 1, 1);
                     }
                 }),
                 SNAPSHOT);
