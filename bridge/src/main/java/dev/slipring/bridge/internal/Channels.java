@@ -12,13 +12,14 @@ public final class Channels {
 
     private Channels() {}
 
+    /** Whatever a driver's defaults are, it may neither fill a loss nor drop a slow reader: both splice the stream. */
     public static String dataIn(Address receiver) {
-        return "aeron:udp?endpoint=" + receiver.dataEndpoint();
+        return data(receiver) + "|reliable=true|tether=true";
     }
 
     /** The socket is connected, so it hears from the receiver alone. */
     public static String dataOut(Address receiver) {
-        return dataIn(receiver) + "|term-length=4m";
+        return data(receiver) + "|term-length=4m";
     }
 
     static String dataOut(Address receiver, long statusRegistration) {
@@ -31,6 +32,10 @@ public final class Channels {
 
     static String statusOut(Address receiver, String image) {
         return status(receiver) + "|term-length=64k|response-correlation-id=" + image;
+    }
+
+    private static String data(Address receiver) {
+        return "aeron:udp?endpoint=" + receiver.dataEndpoint();
     }
 
     private static String status(Address receiver) {

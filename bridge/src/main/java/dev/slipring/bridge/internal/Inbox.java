@@ -7,6 +7,7 @@ import dev.slipring.client.Batch;
 import dev.slipring.client.GapHandler;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Topic;
+import java.util.function.Consumer;
 import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.ExpandableArrayBuffer;
@@ -25,6 +26,7 @@ final class Inbox {
     private final Publisher publisher;
     private final Feeds feeds;
     private final GapHandler gaps;
+    private final Consumer<String> notices;
     private final ExpandableArrayBuffer bytes = new ExpandableArrayBuffer();
     private @Nullable Feed feed;
 
@@ -40,12 +42,13 @@ final class Inbox {
     private int end;
     private boolean heldBack;
 
-    Inbox(Topic topic, Publisher publisher, Feeds feeds, GapHandler gaps) {
+    Inbox(Topic topic, Publisher publisher, Feeds feeds, GapHandler gaps, Consumer<String> notices) {
         this.ownTopicId = topic.id();
         this.maxLength = topic.options().maxMessageLength();
         this.publisher = publisher;
         this.feeds = feeds;
         this.gaps = gaps;
+        this.notices = notices;
     }
 
     void append(DirectBuffer source, int offset, int length) {
@@ -108,6 +111,11 @@ final class Inbox {
         long id = bytes.getLong(Wire.FEED_OFFSET, LITTLE_ENDIAN);
         long first = readPosition(Wire.START_OFFSET);
         Feed found = feeds.find(topicId, id, first);
+        if (id != Wire.LOSSY_FEED && first > found.next) {
+            // Not called missed, since a subscription also moves by itself over positions that hold no message.
+            notices.accept("skipped positions " + found.next + " to " + (first - 1) + ": any messages there did not"
+                    + " arrive. The sender's subscription may have been deleted.");
+        }
         jump(found, first, id == Wire.LOSSY_FEED);
         start = Wire.GREETING_BYTES;
         checked = start;

@@ -29,6 +29,9 @@ final class Link {
     /** All below this position has been published by a receiver, or reported as missed. */
     private long acknowledged;
 
+    /** The highest position that a receiver has acknowledged, which can be ahead of this sender. */
+    private long confirmed;
+
     /** No gap is reported below this position, since it has been already or the receiver has the messages. */
     private long accounted;
 
@@ -102,10 +105,11 @@ final class Link {
 
     private void acknowledge(long next) {
         // A receiver that outlived the last sender can be ahead of this one, but never of the topic.
-        if (next > accounted && next > source.position() && next > topic.endPosition()) {
+        if (next > confirmed && next > source.position() && next > topic.endPosition()) {
             throw failure("it claims to have all before position " + next + ", which is past the topic's end."
                     + " Restart the receiver.");
         }
+        confirmed = Math.max(confirmed, next);
         accounted = Math.max(accounted, next);
         long below = Math.min(next, source.position());
         if (below > acknowledged) {
@@ -147,6 +151,8 @@ final class Link {
 
     /** Goes back to the first entry that is not acknowledged. A durable subscription does so by being opened. */
     private void rewind() {
+        // What was in flight below a reported gap may be lost too, so such a gap is reported again with it.
+        accounted = confirmed;
         source.close();
         try {
             source = topic.subscribe(name == null ? options().from(acknowledged) : options());

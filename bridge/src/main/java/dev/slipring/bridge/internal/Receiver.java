@@ -9,6 +9,7 @@ import io.aeron.exceptions.AeronException;
 import io.aeron.exceptions.RegistrationException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Queue;
 import java.util.function.Consumer;
@@ -63,6 +64,8 @@ public final class Receiver implements End {
             turnedAway.removeIf(Image::isClosed);
             turnedAway.forEach(Session::discard);
         }
+        // Whoever goes first gets the room in a full topic, so they take turns.
+        Collections.rotate(sessions, 1);
         int work = 0;
         for (int i = sessions.size() - 1; i >= 0; i--) {
             Session session = sessions.get(i);
@@ -94,7 +97,7 @@ public final class Receiver implements End {
             String channel = Channels.statusOut(address, Long.toString(image.correlationId()));
             ExclusivePublication statuses = media.aeron().addExclusivePublication(channel, Channels.STATUS);
             GapLog gaps = new GapLog(told);
-            Inbox inbox = new Inbox(topic, publisher, feeds, gaps);
+            Inbox inbox = new Inbox(topic, publisher, feeds, gaps, told);
             sessions.add(new Session(image, statuses, inbox, topic.options().maxMessageLength(), gaps, told));
         } catch (RegistrationException e) {
             told.accept("refused: it cannot be answered: " + Media.reason(e));

@@ -131,6 +131,36 @@ class BridgeTest extends Hosts {
     }
 
     @Test
+    void lossySenderReportsWhatWasInFlightBelowAGap() throws Exception {
+        Topic source = topic("source", SMALL);
+        Topic copy = topic("copy", SMALL);
+        Address address = freeAddress();
+        // The copy is full, so nothing is ever acknowledged.
+        closedLater(copy.subscribe());
+        publishTags(copy.publisher(), 0, 64);
+        Running receiver = receive(copy, address);
+        Publisher publisher = source.publisher();
+        publishTags(publisher, 0, 10);
+        List<String> notices = new ArrayList<>();
+        try (Media media = Media.embedded(directory)) {
+            Link link = new Link(media, source, new Destination(address, null), notices::add);
+            driveUntil(media, link, notices, "connected");
+            publishTags(publisher, 10, 1000);
+            driveUntil(media, link, notices, "missed");
+            receiver.close();
+            driveUntil(media, link, notices, "connection lost");
+            link.close();
+        }
+        assertThat(notices).anyMatch(notice -> notice.endsWith("positions 0 to " + (source.earliestPosition() - 1)));
+    }
+
+    private static void driveUntil(Media media, Link link, List<String> notices, String text) {
+        long deadline = System.nanoTime() + Await.PATIENCE.toNanos();
+        media.drive(link::work, () -> notices.toString().contains(text) || System.nanoTime() > deadline);
+        assertThat(notices.toString()).contains(text);
+    }
+
+    @Test
     void tooLargeMessageIsAnErrorAtBothEndsAndIsKept() throws Exception {
         Topic source = topic("source", TopicOptions.defaults());
         Topic copy = topic("copy", SMALL);

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 class InboxTest extends Hosts {
     private final Feeds feeds = new Feeds();
     private final List<String> gaps = new ArrayList<>();
+    private final List<String> notices = new ArrayList<>();
     private Topic topic;
     private Publisher publisher;
 
@@ -58,7 +59,7 @@ class InboxTest extends Hosts {
     }
 
     private Inbox feed(Stream stream, Feeds known) throws Refusal {
-        Inbox inbox = new Inbox(topic, publisher, known, (from, to) -> gaps.add(from + "-" + to));
+        Inbox inbox = new Inbox(topic, publisher, known, (from, to) -> gaps.add(from + "-" + to), notices::add);
         UnsafeBuffer bytes = new UnsafeBuffer(stream.bytes);
         for (int i = 0; i < stream.bytes.position(); i++) {
             inbox.append(bytes, i, 1);
@@ -107,6 +108,16 @@ class InboxTest extends Hosts {
         feed(new Stream(1, 6, 10).record(1, 1));
         feed(new Stream(1, 5, 9).record(1, 1));
         assertThat(topic.endPosition()).isEqualTo(7);
+    }
+
+    @Test
+    void durableFeedThatComesBackFurtherOnIsNoticed() throws Exception {
+        feed(new Stream(1, 5, 10).record(1, 1));
+        feed(new Stream(1, 5, 11).record(1, 1));
+        assertThat(notices).isEmpty();
+
+        assertThat(feed(new Stream(1, 5, 20)).next()).isEqualTo(20);
+        assertThat(notices).singleElement().asString().startsWith("skipped positions 12 to 19");
     }
 
     @Test
