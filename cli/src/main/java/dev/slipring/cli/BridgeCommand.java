@@ -52,12 +52,20 @@ final class BridgeCommand {
         /** Checks the options before anything is created, and returns what runs this end. */
         abstract Consumer<Bridge> prepare();
 
+        /** Returns whether this end stays a broker of its topic, which holds publishers back while it is paused. */
+        abstract boolean keepsLastValues();
+
         @Override
         public final void run() {
-            try (Slipring slipring = Slipring.connect(common.directory())) {
+            try (Slipring slipring = Slipring.connect(common.directory());
+                    Broker keeper = keepsLastValues() ? Broker.embedded(slipring.directory()) : null) {
                 Consumer<Bridge> end = prepare();
-                try (Broker broker = Broker.embedded(slipring.directory())) {
-                    broker.ensureTopic(topicName);
+                if (keeper != null) {
+                    keeper.ensureTopic(topicName);
+                } else {
+                    try (Broker broker = Broker.embedded(slipring.directory())) {
+                        broker.ensureTopic(topicName);
+                    }
                 }
                 Topic topic = slipring.attach(topicName);
                 end.accept(new Bridge(topic, slipring.directory(), aeronDirectory, common.console()::notice));
@@ -102,6 +110,11 @@ final class BridgeCommand {
                 order = 3,
                 description = "Never hold publishers back: skip what is overwritten, and report the gap.")
         boolean lossy;
+
+        @Override
+        boolean keepsLastValues() {
+            return false;
+        }
 
         @Override
         Consumer<Bridge> prepare() {
@@ -149,6 +162,11 @@ final class BridgeCommand {
                 order = 1,
                 description = "Listen on this UDP port and the one after it. Default host: loopback.")
         String listen = "";
+
+        @Override
+        boolean keepsLastValues() {
+            return true;
+        }
 
         @Override
         Consumer<Bridge> prepare() {

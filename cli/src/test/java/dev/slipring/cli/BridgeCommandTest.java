@@ -2,6 +2,11 @@ package dev.slipring.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.client.LastValues;
+import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.Topic;
+import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.IOException;
 import java.net.BindException;
@@ -56,6 +61,24 @@ class BridgeCommandTest {
         assertThat(List.of(here, there))
                 .allSatisfy(directory -> assertThat(directory).isDirectoryNotContaining("glob:**/.bridge-*"));
         Run.in(here, "subscription", "delete", "t", "bridge-127.0.0.1-" + port).succeeds();
+    }
+
+    @Test
+    void receiverKeepsLastValues() throws Exception {
+        Run.in(there, "topic", "create", "copy", "--cells", 64, "--last-values", 8)
+                .succeeds();
+        try (Run receiver = Run.in(there, "bridge", "receive", "copy", "--listen", freePorts())
+                        .start();
+                Slipring slipring = Slipring.connect(there)) {
+            receiver.awaitErr("listening");
+            Topic copy = slipring.attach("copy");
+            Publisher publisher = copy.publisher();
+            for (int i = 0; i < 200; i++) {
+                publisher.publish(Math.min(i, 1), new byte[1], Await.PATIENCE);
+            }
+            assertThat(copy.lastValues().lookUp(0)).isEqualTo(LastValues.Status.CURRENT);
+            receiver.interrupt().succeeds();
+        }
     }
 
     @ParameterizedTest
