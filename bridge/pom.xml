@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.slipring.bridge</module.name>
+    <not.a.library>true</not.a.library>
   </properties>
 
   <dependencies>
