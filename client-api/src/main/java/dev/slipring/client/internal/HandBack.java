@@ -58,6 +58,11 @@ final class HandBack {
         return isStreaming() && position < othersAt;
     }
 
+    /** Notes an entry that was finished outside a stream. */
+    void countOne() {
+        inARow++;
+    }
+
     /** Notes finished entries. */
     void count(int entries, int bytes) {
         inARow = Math.min(STREAM_ENTRIES, inARow + entries);

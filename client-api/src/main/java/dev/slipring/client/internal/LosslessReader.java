@@ -97,6 +97,13 @@ class LosslessReader extends OrderedReader {
         return Math.max(1, (reportEveryBytes - unreportedBytes) / Cell.BYTES);
     }
 
+    /** As {@link #passedRow} and {@link #polled}, for one message outside a stream. */
+    final void passedAlone() {
+        handBack.countOne();
+        cursor = position;
+        gates.advance(slot, position);
+    }
+
     /** Accounts for short messages that were delivered without {@link #leave} and {@link #passed}. */
     final void passedRow(int entries) {
         handBack.count(entries, entries * Cell.BYTES);

@@ -32,10 +32,9 @@ final class StreamReader extends LosslessReader {
         long ready = ring.readyStamp(first);
         // [commit] acquires the header and body, as Ring.stamp does.
         long stamp = buffer.getLongVolatile(cell);
-        if (stamp == Stamp.lapBefore(ready)) {
+        if (Stamp.isLeftBehind(stamp, ready)) {
             handBack.caughtUp();
-            // Measured: callers that spin get their next message sooner for it.
-            Thread.onSpinWait();
+
             return 0;
         }
         if (stamp != ready || loaded || first >= end || handBack.isStreaming() || !message.loadSingle(first, cell)) {
@@ -44,8 +43,7 @@ final class StreamReader extends LosslessReader {
         // A message that was waited for takes the shortest way: each instruction here is latency.
         handler.onMessage(message);
         position = first + 1;
-        handBack.count(1, message.entryLength());
-        polled();
+        passedAlone();
         return limit == 1 ? 1 : 1 + super.read(handler, limit - 1);
     }
 

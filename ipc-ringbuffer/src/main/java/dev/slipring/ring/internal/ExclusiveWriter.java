@@ -32,6 +32,7 @@ final class ExclusiveWriter extends RingWriter {
             // reader.
             buffer.putLong(ring.cellOffset(position + 1) + Cell.HEADER_OFFSET, 0);
         }
+        fetchAhead(position);
         return true;
     }
 

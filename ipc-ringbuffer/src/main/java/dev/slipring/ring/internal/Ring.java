@@ -31,7 +31,7 @@ public final class Ring {
 
     final AtomicBuffer buffer;
     private final Gates gates;
-    private final int cursorsOffset;
+    final int cursorsOffset;
     private final int cellsOffset;
     private final int mask;
     private final int lapShift;

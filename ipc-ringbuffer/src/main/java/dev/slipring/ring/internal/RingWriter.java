@@ -12,6 +12,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** A full ring gives up this fraction of its history at once, so that head moves seldom. */
     private static final int EVICTED_FRACTION = 8;
 
+    private static final int FETCHED_CELLS = 16;
+
     final Ring ring;
     final AtomicBuffer buffer;
 
@@ -102,6 +104,20 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** Returns whether a position not above tail has a cell, moving head if that is needed and allowed. */
     final boolean hasRoomAt(long position) {
         return position < limit || makeRoom(position);
+    }
+
+    /**
+     * Now and then brings the lines of some later cells into this cache, so that their misses overlap. Java has no
+     * prefetch for writing, so a store stands in for one; {@link Cell} says why it is harmless however late it comes.
+     */
+    final void fetchAhead(long position) {
+        if ((position & (FETCHED_CELLS - 1)) == 0 && position + 2 * FETCHED_CELLS <= limit) {
+            AtomicBuffer cells = buffer;
+            int first = ring.cellOffset(position + FETCHED_CELLS) + Cell.ZERO_BYTE_OFFSET;
+            for (int i = 0; i < FETCHED_CELLS; i++) {
+                cells.putByte(first + i * Cell.BYTES, (byte) 0);
+            }
+        }
     }
 
     private boolean makeRoom(long position) {

@@ -1,5 +1,7 @@
 package dev.slipring.ring.internal;
 
+import org.agrona.concurrent.AtomicBuffer;
+
 /**
  * A writer among others: one CAS claims a cell and one commits it. It never waits, and is obstruction-free: it starts
  * again only if it was revoked or another took the cell.
@@ -9,10 +11,8 @@ package dev.slipring.ring.internal;
  * after the commit, only the hints are late.
  */
 final class SharedWriter extends RingWriter {
-    /** How far ahead lines are fetched. A CAS that misses the cache overlaps with nothing. */
-    private static final int PREFETCH_CELLS = 32;
-
     private final int owner;
+    private final int tailOffset;
 
     SharedWriter(Ring ring, int owner) {
         super(ring);
@@ -20,6 +20,7 @@ final class SharedWriter extends RingWriter {
             throw new IllegalArgumentException("owner out of range: " + owner);
         }
         this.owner = owner;
+        this.tailOffset = ring.cursorsOffset + RingLayout.TAIL;
     }
 
     @Override
@@ -29,14 +30,15 @@ final class SharedWriter extends RingWriter {
 
     @Override
     long claim() {
-        long position = Math.max(next, ring.tailHint());
-        long lap = ring.lap(position);
-        // Without a look at the stamp first, which would fetch the line once to read it and again to write it.
-        boolean claimed = hasRoomAt(position)
-                && buffer.compareAndSetLong(
-                        ring.cellOffset(position),
-                        Stamp.of(lap - 1, 0, Stamp.READY),
-                        Stamp.of(lap, owner, Stamp.CLAIMED));
+        AtomicBuffer cells = buffer;
+        // A plain load says whether another writer has been here: after an ordered one the JIT reads every field again.
+        long position = cells.getLong(tailOffset) > next ? Math.max(next, ring.tailHint()) : next;
+        long claim = Stamp.of(ring.lap(position), owner, Stamp.CLAIMED);
+        long expected = position < ring.cells() ? Stamp.NEVER_USED : Stamp.lapBefore(ring.readyStamp(position));
+        int cell = ring.cellOffset(position);
+        // Without a look at the stamp, which would fetch the line once to read it and again to write it.
+        boolean claimed = position < limit && cells.compareAndSetLong(cell, expected, claim);
+
         return claimed ? position : claimFrom(position);
     }
 
@@ -88,20 +90,18 @@ final class SharedWriter extends RingWriter {
 
     @Override
     boolean commit(long position, int cell) {
-        long lap = ring.lap(position);
+        AtomicBuffer cells = buffer;
+        long ready = ring.readyStamp(position);
+        long claim = Stamp.of(ring.lap(position), owner, Stamp.CLAIMED);
         next = position + 1;
         // [commit] releases the header and body; pairs with Ring.stamp.
-        if (!buffer.compareAndSetLong(cell, Stamp.of(lap, owner, Stamp.CLAIMED), Stamp.of(lap, 0, Stamp.READY))) {
+        if (!cells.compareAndSetLong(cell, claim, ready)) {
             abandon(cell);
             return false;
         }
         // After the commit, because a miss on this line would otherwise lengthen every claim.
         ring.hintCommitted(position);
-        if (position + PREFETCH_CELLS < limit) {
-            // Java has no prefetch for writing, so this store stands in for one. Cell says why it is harmless however
-            // late.
-            buffer.putByte(ring.cellOffset(position + PREFETCH_CELLS) + Cell.ZERO_BYTE_OFFSET, (byte) 0);
-        }
+        fetchAhead(position);
         return true;
     }
 

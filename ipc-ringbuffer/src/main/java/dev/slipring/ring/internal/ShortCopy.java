@@ -21,11 +21,10 @@ public final class ShortCopy {
         byte[] base = source.byteArray();
         long from = source.addressOffset() + offset;
         if (length >= 16) {
-            copyTwoWords(base, from, target, at);
             if (length > 32) {
-                copyTwoWords(base, from + 16, target, at + 16);
+                copyPairs(base, from, target, at, 16);
             }
-            copyTwoWords(base, from + length - 16, target, at + length - 16);
+            copyPairs(base, from, target, at, length - 16);
         } else if (length >= 8) {
             target.putLong(at, UnsafeApi.getLong(base, from));
             target.putLong(at + length - 8, UnsafeApi.getLong(base, from + length - 8));
@@ -37,8 +36,15 @@ public final class ShortCopy {
         Reference.reachabilityFence(source);
     }
 
-    private static void copyTwoWords(byte @Nullable [] base, long from, AtomicBuffer target, int at) {
-        target.putLong(at, UnsafeApi.getLong(base, from));
-        target.putLong(at + 8, UnsafeApi.getLong(base, from + 8));
+    /** Copies the first 16 bytes, and the 16 at {@code second}. The JIT fences each load, so they all come first. */
+    private static void copyPairs(byte @Nullable [] base, long from, AtomicBuffer target, int at, int second) {
+        long a = UnsafeApi.getLong(base, from);
+        long b = UnsafeApi.getLong(base, from + 8);
+        long c = UnsafeApi.getLong(base, from + second);
+        long d = UnsafeApi.getLong(base, from + second + 8);
+        target.putLong(at, a);
+        target.putLong(at + 8, b);
+        target.putLong(at + second, c);
+        target.putLong(at + second + 8, d);
     }
 }

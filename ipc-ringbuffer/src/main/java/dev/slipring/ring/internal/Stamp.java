@@ -26,6 +26,9 @@ public final class Stamp {
     public static final int MAX_OWNER = (1 << 12) - 1;
     public static final long MAX_LAP = (1L << 50) - 1;
 
+    /** The stamp of zeroed memory: a hole in lap 0. */
+    static final long NEVER_USED = 0;
+
     private static final int OWNER_SHIFT = 2;
     private static final int LAP_SHIFT = 14;
     private static final int STATE_MASK = 3;
@@ -50,7 +53,12 @@ public final class Stamp {
         return (stamp - (lap << LAP_SHIFT)) >> LAP_SHIFT;
     }
 
-    public static long lapBefore(long stamp) {
+    /** Returns whether a stamp is an entry or a plain hole of the lap before that of {@code ready}. */
+    public static boolean isLeftBehind(long stamp, long ready) {
+        return (stamp | READY) == lapBefore(ready);
+    }
+
+    static long lapBefore(long stamp) {
         return stamp - (1L << LAP_SHIFT);
     }
 
