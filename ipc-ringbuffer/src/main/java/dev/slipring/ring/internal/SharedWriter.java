@@ -38,7 +38,6 @@ final class SharedWriter extends RingWriter {
         int cell = ring.cellOffset(position);
         // Without a look at the stamp, which would fetch the line once to read it and again to write it.
         boolean claimed = position < limit && cells.compareAndSetLong(cell, expected, claim);
-
         return claimed ? position : claimFrom(position);
     }
 
