@@ -15,7 +15,6 @@
     <module.name>dev.slipring.stress</module.name>
     <not.a.library>true</not.a.library>
     <maven.install.skip>true</maven.install.skip>
-    <maven.main.skip>true</maven.main.skip>
     <jcstress.version>0.16</jcstress.version>
     <jcstress.args>-m quick</jcstress.args>
   </properties>

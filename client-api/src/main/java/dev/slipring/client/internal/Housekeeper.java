@@ -18,7 +18,7 @@ final class Housekeeper implements Runnable {
     /** How often to look for a dead client that one of ours may be waiting for. */
     private static final long URGENT_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
-    private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+    private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(450);
     private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
 
     private static final List<AttachedTopic> TOPICS = new CopyOnWriteArrayList<>();

@@ -23,7 +23,7 @@ import java.util.function.Consumer;
  */
 public final class Sleeper implements WaitSet {
     private static final long FIRST_SLEEP_MILLIS = 1;
-    private static final long MAX_SLEEP_MILLIS = 200;
+    private static final long MAX_SLEEP_MILLIS = 500;
     private static final long SUB_MILLISECOND_STEP_NANOS = 100_000;
 
     /**
