@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 /** Kills each end's process while messages are on their way. */
 class KillTest extends Hosts {
     private static final int CELLS = 1024;
+    private static final int COPY_CELLS = CELLS / 4;
 
     private Publisher publisher;
     private Subscription reader;
@@ -46,12 +47,24 @@ class KillTest extends Hosts {
 
     private void flowUntil(int count) {
         Await.until("message " + count, () -> {
-            while (publisher.tryPublish(published, new byte[published % 200]) != Publisher.BACK_PRESSURED) {
-                published++;
-            }
+            fillSource();
             readAll();
             return next >= count;
         });
+    }
+
+    /** Publishes more than the copy can hold unread, so that some of it stays unacknowledged. */
+    private void outrunTheReader() {
+        Await.until("a backlog", () -> {
+            fillSource();
+            return published - next > 2 * COPY_CELLS;
+        });
+    }
+
+    private void fillSource() {
+        while (publisher.tryPublish(published, new byte[published % 200]) != Publisher.BACK_PRESSURED) {
+            published++;
+        }
     }
 
     private void readAll() {
@@ -71,19 +84,21 @@ class KillTest extends Hosts {
     void killedEndsLoseNothingAndRepeatOnlyWhatWasUnacknowledged() throws Exception {
         Topic source = topic("source", TopicOptions.defaults().cells(CELLS));
         Address address = freeAddress();
-        reader = topic("copy", TopicOptions.defaults().cells(CELLS / 4)).subscribe();
+        reader = topic("copy", TopicOptions.defaults().cells(COPY_CELLS)).subscribe();
         publisher = source.publisher();
         Child sender = end("source", address);
         Child receiver = end("copy", address);
         Await.until("the subscription", () -> source.subscriberCount() == 1);
         flowUntil(5 * CELLS);
 
+        outrunTheReader();
         sender.kill();
         long killedAt = cursorOf(source);
         flowUntil(next);
         end("source", address);
         flowUntil((int) killedAt + 5 * CELLS);
 
+        outrunTheReader();
         receiver.kill();
         mayRepeatFrom = cursorOf(source);
         assertThat(mayRepeatFrom).isLessThan(published);
