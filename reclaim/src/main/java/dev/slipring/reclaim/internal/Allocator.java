@@ -19,6 +19,7 @@ public final class Allocator {
 
     private final PageTable table;
     private final RunFinder finder;
+    private final int dataOffset;
     private final int pageBytes;
     private final int pageShift;
     private final long owned;
@@ -33,12 +34,14 @@ public final class Allocator {
     private int page;
 
     private int filledBefore;
+    private int filled;
     private long wordOnRelease;
 
     /** @param alone whether no other allocator can be open on the arena */
     public Allocator(Arena arena, int owner, boolean alone) {
         this.table = arena.table();
         this.finder = new RunFinder(arena, owner);
+        this.dataOffset = arena.dataOffset;
         this.pageBytes = arena.pageBytes();
         this.pageShift = Integer.numberOfTrailingZeros(pageBytes);
         this.owned = PageTable.owned(owner);
@@ -53,13 +56,14 @@ public final class Allocator {
         if (!appended && !open(bytes)) {
             return FULL;
         }
-        table.setFilled(page, Math.min(pageBytes, filledBefore + bytes));
+        filled = filledBefore + bytes;
+        table.setFilled(page, Math.min(pageBytes, filled));
         return (page << pageShift) + filledBefore;
     }
 
     /** Says that the open record needs only this many bytes, and gives the rest back. Wait-free. */
     public void truncate(int length) {
-        int filled = filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
+        filled = filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
         table.setFilled(page, Math.min(pageBytes, filled));
         int end = page + Math.max(1, pagesFor(filled));
         if (table.splitAt(end)) {
@@ -69,6 +73,21 @@ public final class Allocator {
 
     private int pagesFor(int bytes) {
         return (bytes + pageBytes - 1) >>> pageShift;
+    }
+
+    /** Returns where in the buffer the open record begins. */
+    public int offset() {
+        return dataOffset + (page << pageShift) + filledBefore;
+    }
+
+    /** Returns how much of the arena the open record takes. */
+    public int recordBytes() {
+        return filled - filledBefore;
+    }
+
+    /** Returns how many bytes right after the open record are its owner's, and hold nothing. */
+    public int spareBytes() {
+        return Math.max(0, pageBytes - filled);
     }
 
     /** Ends the open record, which was published at a position. Wait-free. */
@@ -100,9 +119,9 @@ public final class Allocator {
 
     /** Returns whether the owned page has room, and notes where. */
     private boolean hasRoom(int bytes) {
-        long filled = table.filled(page);
-        filledBefore = (int) filled;
-        return fits(filled, bytes);
+        long found = table.filled(page);
+        filledBefore = (int) found;
+        return fits(found, bytes);
     }
 
     private boolean fits(long filled, int bytes) {

@@ -1,15 +1,16 @@
 package dev.slipring.reclaim.internal;
 
 import java.util.function.Function;
+import org.agrona.BitUtil;
 import org.agrona.concurrent.AtomicBuffer;
 
 /** The arena's parts, and the checks on references into it. Thread-safe: all state is in the buffer. */
 public final class Arena {
     final Horizon horizon;
+    final int dataOffset;
     final Function<String, ? extends RuntimeException> damage;
     private final PageTable table;
     private final Hazards hazards;
-    private final int dataOffset;
     private final int pages;
     private final int pageShift;
 
@@ -52,6 +53,19 @@ public final class Arena {
             throw outside(reference, length);
         }
         return dataOffset + (int) reference;
+    }
+
+    /**
+     * Returns where in the buffer a record would go that followed one of the same length, if nobody else took room and
+     * nothing were in the way. Given a record within the arena, so is the result.
+     */
+    public int likelyAfter(int offset, int length) {
+        int bytes = BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
+        long next = offset - dataOffset + (long) bytes;
+        if (next >>> pageShift != (next + bytes - 1) >>> pageShift) {
+            next = BitUtil.align(next, (long) pageBytes());
+        }
+        return dataOffset + (next + bytes <= (long) pages << pageShift ? (int) next : 0);
     }
 
     /** Returns the page in which a record begins, given its offset in the buffer. */

@@ -20,6 +20,9 @@ final class RunFinder {
     private final int pages;
     private final long owned;
 
+    /** The length of the last take, or 0 if that failed. */
+    private int lastLength;
+
     // What the take under way has learnt.
     private long head;
     private long tail;
@@ -37,8 +40,23 @@ final class RunFinder {
 
     /** Takes a run of exactly this length and returns its first page, or {@link #NONE}. */
     int take(int length) {
+        int first = length == lastLength ? takeNext(length) : NONE;
+        if (first == NONE) {
+            first = find(length);
+        }
+        lastLength = first == NONE ? 0 : length;
+        return first;
+    }
+
+    /** Where records are of one size, the next run is nearly always of that size too, and often retired already. */
+    private int takeNext(int length) {
+        int page = table.next();
+        return page + length <= pages && acquire(page, length) ? page : NONE;
+    }
+
+    private int find(int length) {
         head = horizon.head();
-        tail = horizon.tail();
+        tail = Math.max(head, horizon.tailHint());
         scanned = false;
         headIsHeld = false;
         // A run can be young out of turn, as after a long claim. Retiring it would drop all the history before it.
@@ -67,7 +85,6 @@ final class RunFinder {
                     return NONE;
                 }
                 if (acquire(page - length, length)) {
-                    table.setNext(page);
                     return page - length;
                 }
                 found = 0;
@@ -135,6 +152,7 @@ final class RunFinder {
             }
         }
         table.splitAt(end);
+        table.setNext(end);
         return true;
     }
 
