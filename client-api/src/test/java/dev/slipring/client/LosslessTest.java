@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.AttachedTopic;
+import java.io.IOException;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,6 +15,7 @@ import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.agrona.DirectBuffer;
+import org.agrona.LangUtil;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -130,6 +132,36 @@ class LosslessTest extends TopicFixture {
         assertThatThrownBy(() -> subscription.poll(failsOnTwo, 10)).isSameAs(failure);
         assertThat(poll(subscription, 1)).containsExactly(2);
         assertThat(pollAll(subscription)).containsExactly(3);
+    }
+
+    @Test
+    void rowsOfEveryKindResumeAtTheMessageWhoseHandlerThrew() {
+        Topic topic = create(SMALL.cells(32));
+        Subscription subscription = topic.subscribe();
+        Publisher publisher = topic.publisher();
+        Exception checked = new IOException();
+        // The rounds begin at different cells, so that each kind of row also meets the end of a lap.
+        for (int failing = 0; failing < 24; failing++) {
+            publish(publisher, 0, 8, 40);
+            publish(publisher, 8, 14, 100);
+            publishBatch(publisher, 20, 14, 15, 16, 17, 18, 19);
+            publish(publisher, 20, 24, 0);
+            int failingTag = failing;
+            List<Integer> tags = new ArrayList<>();
+            MessageHandler handler = message -> {
+                assertThat(message.position()).isEqualTo(subscription.position());
+                assertThat(message.batchSize()).isEqualTo(message.length() == 20 ? 6 : 1);
+                assertThat(message.batchIndex()).isEqualTo(message.length() == 20 ? message.tag() - 14 : 0);
+                if (message.tag() == failingTag) {
+                    LangUtil.rethrowUnchecked(checked);
+                }
+                tags.add(checkedTag(message));
+            };
+            assertThatThrownBy(() -> subscription.poll(handler, 100)).isSameAs(checked);
+            assertThat(tags).isEqualTo(range(0, failing));
+            assertThat(poll(subscription, 3)).isEqualTo(range(failing, Math.min(24, failing + 3)));
+            assertThat(pollAll(subscription)).isEqualTo(range(failing + 3, 24));
+        }
     }
 
     @Test

@@ -12,6 +12,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -332,5 +333,24 @@ class PublisherTest extends TopicFixture {
             claim.tryCommit(tag);
         }
         assertThat(pollAll(subscription)).isEqualTo(range(0, 100));
+    }
+
+    /** A publisher whose readers keep up stores to the lines after each record. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void publishingLeavesEveryKeptRecordAsItWas(boolean exclusive) {
+        Topic topic = create(SMALL.cells(1024));
+        Publisher publisher = exclusive ? topic.exclusivePublisher() : topic.publisher();
+        Random random = new Random(1);
+        for (int tag = 0; tag < 900; tag++) {
+            publish(publisher, tag, tag + 1, 49 + random.nextInt(250));
+            if (tag % 10 == 0) {
+                try (Subscription kept =
+                        topic.subscribe(SubscriptionOptions.lossy().fromEarliest())) {
+                    assertThat(pollAll(kept)).isEqualTo(range((int) topic.earliestPosition(), tag + 1));
+                }
+            }
+        }
+        assertThat(topic.earliestPosition()).isPositive();
     }
 }

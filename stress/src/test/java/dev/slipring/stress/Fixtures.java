@@ -1,10 +1,10 @@
 package dev.slipring.stress;
 
+import dev.slipring.ring.internal.FixedBuffer;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.RingLayout;
 import java.nio.ByteBuffer;
 import org.agrona.concurrent.AtomicBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** The smallest ring, off the heap, that revokes a claim as soon as it meets one. */
 final class Fixtures {
@@ -13,7 +13,7 @@ final class Fixtures {
     private Fixtures() {}
 
     static AtomicBuffer memory(int bytes) {
-        return new UnsafeBuffer(ByteBuffer.allocateDirect(bytes));
+        return new FixedBuffer(ByteBuffer.allocateDirect(bytes));
     }
 
     static Ring ring(AtomicBuffer memory) {

@@ -6,16 +6,18 @@ import dev.slipring.client.RetainedMessage;
 import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.ring.internal.Cell;
+import dev.slipring.ring.internal.Memory;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.AtomicBuffer;
 
-/** The entry that a reader is on, and the message in it that is next. It checks every length that it reads. */
-final class Delivery implements Message {
+/**
+ * The entry that a reader is on, and the message in it that is next. It checks every length that it reads. It is its
+ * own payload, so that a handler which is compiled into a reader's loop needs one register for both.
+ */
+final class Delivery extends PayloadView implements Message {
     private final SharedTopic topic;
-    private final AtomicBuffer buffer;
+    private final Memory memory;
     private final Arena arena;
     private final Retention retention;
-    private final PayloadView payload;
 
     private long position;
     private int entryOffset;
@@ -30,26 +32,26 @@ final class Delivery implements Message {
     private boolean inHandler;
 
     Delivery(SharedTopic topic, Retention retention) {
+        super(topic.buffer);
         this.topic = topic;
-        this.buffer = topic.buffer;
+        this.memory = topic.memory;
         this.arena = topic.arena;
         this.retention = retention;
-        this.payload = new PayloadView(buffer);
     }
 
     /** Returns the page of a cell's record, or {@link Hazards#NO_PAGE}, without touching the record. */
     int pageOf(int cell) {
-        int length = Entries.length(Entries.headerIn(buffer, cell));
+        int length = Entries.length(Entries.headerIn(memory, cell));
         return Entries.isInline(length) ? Hazards.NO_PAGE : arena.pageAt(recordOffset(cell, length));
     }
 
     private int recordOffset(int cell, int length) {
-        return arena.offsetOf(Entries.referenceIn(buffer, cell), length);
+        return arena.offsetOf(Entries.referenceIn(memory, cell), length);
     }
 
     /** Goes to the first message of a cell, or of a copy of one. The cell and its record must be protected. */
     void load(long position, int cell) {
-        long header = Entries.headerIn(buffer, cell);
+        long header = Entries.headerIn(memory, cell);
         int length = Entries.length(header);
         int offset = Entries.isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
         this.position = position;
@@ -65,14 +67,15 @@ final class Delivery implements Message {
         } else {
             batchSize = 1;
             tag = Entries.tag(header);
-            payload.moveTo(offset, length);
+            moveTo(offset, length);
         }
     }
 
     /** As {@link #load}, but returns false for a batch. */
     boolean loadSingle(long position, int cell) {
-        long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
+        long header = memory.getLong(cell + Cell.HEADER_OFFSET);
         if (Entries.isShortMessage(header)) {
+            beginShort();
             loadShort(position, cell, header);
         } else if (!Entries.isBatch(header)) {
             load(position, cell);
@@ -80,31 +83,30 @@ final class Delivery implements Message {
         return !Entries.isBatch(header);
     }
 
-    /** As {@link #load}, for a header that passes {@link Entries#isShortMessage}. */
-    void loadShort(long position, int cell, long header) {
-        this.position = position;
-        entryLength = (int) header;
+    /** Sets what all short messages have in common. */
+    void beginShort() {
+        entryLength = 0;
         batchIndex = 0;
         batchSize = 1;
+    }
+
+    /** As {@link #load}, after {@link #beginShort}, for a header that passes {@link Entries#isShortMessage}. */
+    void loadShort(long position, int cell, long header) {
+        this.position = position;
         tag = Entries.tag(header);
-        payload.moveTo(cell + Cell.BODY_OFFSET, (int) header);
+        moveTo(cell + Cell.BODY_OFFSET, (int) header);
     }
 
     /** Delivers the batch's messages from this one on, stopping on its last. Returns how many. */
     int deliverAllButLast(MessageHandler handler, int limit, Client client) {
-        AtomicBuffer frames = buffer;
-        PayloadView view = payload;
-        int entryEnd = entryOffset + entryLength;
         int first = batchIndex;
         int last = first + Math.min(limit, batchSize - 1 - first);
-        int frame = nextFrame;
-        int index = first;
-        while (index < last && client.isOpen()) {
+        while (batchIndex < last && client.isOpen()) {
             handler.onMessage(this);
-            frame = loadFrame(frames, view, frame, entryEnd);
-            batchIndex = ++index;
+            loadFrame(nextFrame);
+            batchIndex++;
         }
-        return index - first;
+        return batchIndex - first;
     }
 
     /** Goes to the entry's next message, or returns false if there is none. */
@@ -127,22 +129,16 @@ final class Delivery implements Message {
     }
 
     private void loadFrame(int frame) {
-        loadFrame(buffer, payload, frame, entryOffset + entryLength);
-    }
-
-    /** Goes to the message of a frame, and returns the next frame. */
-    private int loadFrame(AtomicBuffer frames, PayloadView view, int frame, int entryEnd) {
-        int room = entryEnd - frame;
-        long header = room >= Entries.HEADER_BYTES ? frames.getLong(frame) : 0;
+        int room = entryOffset + entryLength - frame;
+        long header = room >= Entries.HEADER_BYTES ? memory.getLong(frame) : 0;
         int length = Entries.length(header);
         long framed = Entries.framedLength(length);
         if (framed > room) {
             throw shortBatch();
         }
         tag = Entries.tag(header);
-        view.moveTo(frame + Entries.HEADER_BYTES, length);
+        moveTo(frame + Entries.HEADER_BYTES, length);
         nextFrame = frame + (int) framed;
-        return nextFrame;
     }
 
     private RuntimeException shortBatch() {
@@ -156,10 +152,6 @@ final class Delivery implements Message {
 
     int entryOffset() {
         return entryOffset;
-    }
-
-    int readUpTo() {
-        return payload.readUpTo();
     }
 
     int entryLength() {
@@ -181,12 +173,12 @@ final class Delivery implements Message {
 
     @Override
     public DirectBuffer payload() {
-        return payload;
+        return this;
     }
 
     @Override
     public int length() {
-        return payload.capacity();
+        return capacity();
     }
 
     @Override
@@ -216,7 +208,7 @@ final class Delivery implements Message {
 
     @Override
     public RetainedMessage retain() {
-        return retain(new Retained(buffer));
+        return retain(new Retained(source()));
     }
 
     @Override
@@ -225,7 +217,7 @@ final class Delivery implements Message {
             throw new IllegalStateException("a message can be retained only by its handler");
         }
         Retained retained = (Retained) closed;
-        retained.fill(this, payload, retention);
+        retained.fill(this, retention);
         return retained;
     }
 }

@@ -1,8 +1,8 @@
 package dev.slipring.client.internal;
 
 import dev.slipring.ring.internal.Cell;
+import dev.slipring.ring.internal.Memory;
 import org.agrona.BitUtil;
-import org.agrona.DirectBuffer;
 
 /**
  * How messages are laid out in cells and batches.
@@ -47,18 +47,18 @@ final class Entries {
     }
 
     /** Returns the header of the entry in a cell, with its true length, or one that no arena has if it is damaged. */
-    static long headerIn(DirectBuffer buffer, int cell) {
-        long header = buffer.getLong(cell + Cell.HEADER_OFFSET);
+    static long headerIn(Memory memory, int cell) {
+        long header = memory.getLong(cell + Cell.HEADER_OFFSET);
         if (isInline(length(header))) {
             return header;
         }
-        int length = (int) (buffer.getLong(cell + Cell.BODY_OFFSET) >>> Integer.SIZE);
+        int length = (int) (memory.getLong(cell + Cell.BODY_OFFSET) >>> Integer.SIZE);
         return length(header) == IN_ARENA && !isInline(length) ? (header & ~LENGTH) | length : header | LENGTH;
     }
 
     /** Returns the offset in the arena that a cell gives, unchecked. */
-    static int referenceIn(DirectBuffer buffer, int cell) {
-        return (int) buffer.getLong(cell + Cell.BODY_OFFSET);
+    static int referenceIn(Memory memory, int cell) {
+        return (int) memory.getLong(cell + Cell.BODY_OFFSET);
     }
 
     static boolean isBatch(long header) {
@@ -77,6 +77,11 @@ final class Entries {
     /** Returns whether a header is of one message that lies in its cell. */
     static boolean isShortMessage(long header) {
         return (header & 0xFFFF_FFFFL) <= Cell.BODY_BYTES;
+    }
+
+    /** Returns whether a cell's header is of one message that lies in the arena. */
+    static boolean isLongMessage(long header) {
+        return (int) header == IN_ARENA;
     }
 
     static boolean isInline(int length) {

@@ -2,7 +2,7 @@ package dev.slipring.client.internal;
 
 import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
-import org.agrona.concurrent.AtomicBuffer;
+import dev.slipring.ring.internal.Memory;
 
 /**
  * Makes the cache lines that a lossless reader has read cheap for the publisher to write again.
@@ -25,7 +25,7 @@ final class HandBack {
     /** Of a longer record, a handler may well have read only parts. */
     private static final int MAX_RECORD_BYTES = 256 << 10;
 
-    private final AtomicBuffer buffer;
+    private final Memory memory;
     private final Gates gates;
     private final int gate;
     /** Always 0, which the JIT cannot know. It would drop a store of the value just loaded. */
@@ -38,7 +38,7 @@ final class HandBack {
     private long othersAt;
 
     HandBack(SharedTopic topic, int gate) {
-        this.buffer = topic.buffer;
+        this.memory = topic.memory;
         this.gates = topic.ring.gates();
         this.gate = gate;
         this.zero = 0;
@@ -79,7 +79,7 @@ final class HandBack {
     void entry(int cell, Delivery entry) {
         int length = entry.entryLength();
         if (covers(entry.position())) {
-            rewrite(buffer, cell);
+            cell(cell);
             if (!Entries.isInline(length) && length <= MAX_RECORD_BYTES) {
                 rewriteLines(entry.entryOffset() & -Cell.BYTES, entry.readUpTo());
             }
@@ -87,15 +87,16 @@ final class HandBack {
         count(1, Math.max(Cell.BYTES, length));
     }
 
-    private void rewriteLines(int from, int to) {
-        AtomicBuffer lines = buffer;
-        for (int line = from; line < to; line += Cell.BYTES) {
-            rewrite(lines, line);
-        }
+    /** Hands back a cell's line, by the byte that anybody may zero at any time. */
+    void cell(long cell) {
+        memory.putByte(cell + Cell.ZERO_BYTE_OFFSET, (byte) 0);
     }
 
-    /** Hands back one line, whose entry the gate must still protect. */
-    void rewrite(AtomicBuffer lines, int line) {
-        lines.putLong(line, lines.getLong(line) | zero);
+    /** Hands back lines of a record, which the gate must still protect. */
+    private void rewriteLines(int from, int to) {
+        Memory lines = memory;
+        for (int line = from; line < to; line += Cell.BYTES) {
+            lines.putLong(line, lines.getLong(line) | zero);
+        }
     }
 }

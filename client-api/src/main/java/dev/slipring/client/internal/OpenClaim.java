@@ -57,7 +57,7 @@ final class OpenClaim implements Claim {
             publisher.announce(RingWriter.FULL);
             return false;
         }
-        this.offset = inline ? privateOffset : publisher.topic.arena.offsetOf(reference, length);
+        this.offset = inline ? privateOffset : allocator.offset();
         this.length = length;
         view.wrap(buffer, offset, length);
         return true;

@@ -1,88 +1,111 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.ring.internal.FixedBuffer;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.agrona.UnsafeApi;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A read-only window that moves over a buffer. Unlike an {@code UnsafeBuffer} it cannot be cast to something writable,
- * and moving it is two stores. It keeps the buffer reachable, and so mapped.
+ * A read-only window that moves over a buffer. Unlike an {@code UnsafeBuffer} it cannot be cast to something writable.
+ * It keeps the buffer reachable, and so mapped.
+ *
+ * <p>Over a {@link FixedBuffer} a value is read by address, checked against the window alone. The window is checked
+ * when it moves, and is one word, so that a thread which uses the view too late cannot see the offset of one message
+ * with the length of another.
  */
-public final class PayloadView implements DirectBuffer {
+@SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
+class PayloadView implements DirectBuffer {
+    private static final long NO_ADDRESS = 0;
+
     private final DirectBuffer source;
     private final @Nullable ByteBuffer readOnlyBytes;
-    private int offset;
-    private int length;
+    private final long address;
+
+    /** How far a window may reach. A source that is not fixed checks each access itself. */
+    private final long reach;
+
+    /** The offset in the high half, and the length in the low. */
+    private long window;
+
     private int lastReadEnd;
 
-    public PayloadView(DirectBuffer source) {
+    PayloadView(DirectBuffer source) {
         ByteBuffer bytes = source.byteBuffer();
+        boolean fixed = source instanceof FixedBuffer;
         this.source = source;
         this.readOnlyBytes = bytes == null ? null : bytes.asReadOnlyBuffer();
+        this.address = fixed ? source.addressOffset() : NO_ADDRESS;
+        this.reach = fixed ? source.capacity() : Long.MAX_VALUE;
     }
 
-    /** Moves the window to a range of the source, which the caller has checked. */
-    public void moveTo(int offset, int length) {
-        this.offset = offset;
-        this.length = length;
+    /** Moves the window to a range of the source. */
+    final void moveTo(int offset, int length) {
+        if (Integer.toUnsignedLong(offset) + Integer.toUnsignedLong(length) > reach) {
+            throw new IndexOutOfBoundsException(length + " bytes at " + offset + " are not within " + reach);
+        }
+        window = (long) offset << Integer.SIZE | Integer.toUnsignedLong(length);
         lastReadEnd = 0;
     }
 
-    public void empty() {
-        length = 0;
+    final void empty() {
+        window = 0;
     }
 
-    DirectBuffer source() {
+    final DirectBuffer source() {
         return source;
     }
 
-    int offset() {
-        return offset;
+    final int offset() {
+        return (int) (window >>> Integer.SIZE);
     }
 
     /** Checks a range of the window, and returns where it begins in the source. */
     private int at(int index, int bytes) {
-        Objects.checkFromIndexSize(index, bytes, length);
+        long seen = window;
+        Objects.checkFromIndexSize(index, bytes, (int) seen);
         lastReadEnd = index + bytes;
-        return offset + index;
+        return (int) (seen >>> Integer.SIZE) + index;
     }
 
     /**
      * As {@link #at} for a size that is a positive constant, with the one check that the JIT can lift out of a loop.
      */
-    private int valueAt(int index, int bytes) {
+    private long valueAt(int index, int bytes) {
+        long seen = window;
         try {
-            Objects.checkIndex(index, length - bytes + 1);
+            Objects.checkIndex(index, (int) seen - bytes + 1);
         } catch (IndexOutOfBoundsException e) {
             // Fails too, with a message that gives the true length.
             return at(index, bytes);
         }
         lastReadEnd = index + bytes;
-        return offset + index;
+        return (seen >>> Integer.SIZE) + index;
     }
 
     /** Returns where in the source the latest read ended, which for most handlers is the furthest. */
-    int readUpTo() {
-        return offset + Math.min(lastReadEnd, length);
+    final int readUpTo() {
+        return offset() + Math.min(lastReadEnd, capacity());
     }
 
     @Override
     public int capacity() {
-        return length;
+        return (int) window;
     }
 
     @Override
     public long addressOffset() {
-        lastReadEnd = length;
-        return source.addressOffset() + offset;
+        lastReadEnd = capacity();
+        return source.addressOffset() + offset();
     }
 
     @Override
     public int wrapAdjustment() {
-        return source.wrapAdjustment() + offset;
+        return source.wrapAdjustment() + offset();
     }
 
     @Override
@@ -97,7 +120,7 @@ public final class PayloadView implements DirectBuffer {
 
     @Override
     public void boundsCheck(int index, int bytes) {
-        Objects.checkFromIndexSize(index, bytes, length);
+        Objects.checkFromIndexSize(index, bytes, capacity());
     }
 
     @Override
@@ -107,67 +130,79 @@ public final class PayloadView implements DirectBuffer {
 
     @Override
     public byte getByte(int index) {
-        return source.getByte(valueAt(index, Byte.BYTES));
+        long at = valueAt(index, Byte.BYTES);
+        byte value = address == NO_ADDRESS ? source.getByte((int) at) : UnsafeApi.getByte(null, address + at);
+        Reference.reachabilityFence(this);
+        return value;
     }
 
     @Override
     public short getShort(int index) {
-        return source.getShort(valueAt(index, Short.BYTES));
+        long at = valueAt(index, Short.BYTES);
+        short value = address == NO_ADDRESS ? source.getShort((int) at) : UnsafeApi.getShort(null, address + at);
+        Reference.reachabilityFence(this);
+        return value;
     }
 
     @Override
     public short getShort(int index, ByteOrder order) {
-        return source.getShort(valueAt(index, Short.BYTES), order);
-    }
-
-    @Override
-    public char getChar(int index) {
-        return source.getChar(valueAt(index, Character.BYTES));
-    }
-
-    @Override
-    public char getChar(int index, ByteOrder order) {
-        return source.getChar(valueAt(index, Character.BYTES), order);
+        return order == ByteOrder.nativeOrder() ? getShort(index) : Short.reverseBytes(getShort(index));
     }
 
     @Override
     public int getInt(int index) {
-        return source.getInt(valueAt(index, Integer.BYTES));
+        long at = valueAt(index, Integer.BYTES);
+        int value = address == NO_ADDRESS ? source.getInt((int) at) : UnsafeApi.getInt(null, address + at);
+        Reference.reachabilityFence(this);
+        return value;
     }
 
     @Override
     public int getInt(int index, ByteOrder order) {
-        return source.getInt(valueAt(index, Integer.BYTES), order);
+        return order == ByteOrder.nativeOrder() ? getInt(index) : Integer.reverseBytes(getInt(index));
     }
 
     @Override
     public long getLong(int index) {
-        return source.getLong(valueAt(index, Long.BYTES));
+        long at = valueAt(index, Long.BYTES);
+        long value = address == NO_ADDRESS ? source.getLong((int) at) : UnsafeApi.getLong(null, address + at);
+        Reference.reachabilityFence(this);
+        return value;
     }
 
     @Override
     public long getLong(int index, ByteOrder order) {
-        return source.getLong(valueAt(index, Long.BYTES), order);
+        return order == ByteOrder.nativeOrder() ? getLong(index) : Long.reverseBytes(getLong(index));
+    }
+
+    @Override
+    public char getChar(int index) {
+        return (char) getShort(index);
+    }
+
+    @Override
+    public char getChar(int index, ByteOrder order) {
+        return (char) getShort(index, order);
     }
 
     @Override
     public float getFloat(int index) {
-        return source.getFloat(valueAt(index, Float.BYTES));
+        return Float.intBitsToFloat(getInt(index));
     }
 
     @Override
     public float getFloat(int index, ByteOrder order) {
-        return source.getFloat(valueAt(index, Float.BYTES), order);
+        return Float.intBitsToFloat(getInt(index, order));
     }
 
     @Override
     public double getDouble(int index) {
-        return source.getDouble(valueAt(index, Double.BYTES));
+        return Double.longBitsToDouble(getLong(index));
     }
 
     @Override
     public double getDouble(int index, ByteOrder order) {
-        return source.getDouble(valueAt(index, Double.BYTES), order);
+        return Double.longBitsToDouble(getLong(index, order));
     }
 
     @Override
@@ -278,14 +313,14 @@ public final class PayloadView implements DirectBuffer {
     /** Orders by signed bytes, as Agrona's buffers do. */
     @Override
     public int compareTo(DirectBuffer other) {
-        int common = Math.min(length, other.capacity());
+        int common = Math.min(capacity(), other.capacity());
         for (int i = 0; i < common; i++) {
             int order = Byte.compare(getByte(i), other.getByte(i));
             if (order != 0) {
                 return order;
             }
         }
-        return Integer.compare(length, other.capacity());
+        return Integer.compare(capacity(), other.capacity());
     }
 
     @Override

@@ -28,7 +28,7 @@ final class Retained implements RetainedMessage {
         this.arenaView = new PayloadView(mapping);
     }
 
-    void fill(Delivery message, PayloadView source, Retention hazards) {
+    void fill(Delivery message, Retention hazards) {
         int page = message.page();
         if (page == Hazards.NO_PAGE) {
             fillCopy(message);
@@ -37,11 +37,11 @@ final class Retained implements RetainedMessage {
         checkClosed();
         slot = hazards.protect(this, page);
         retention = hazards;
-        if (arenaView.source() != source.source()) {
-            arenaView = new PayloadView(source.source());
+        if (arenaView.source() != message.source()) {
+            arenaView = new PayloadView(message.source());
         }
         payload = arenaView;
-        payload.moveTo(source.offset(), source.capacity());
+        payload.moveTo(message.offset(), message.length());
         hold(message);
     }
 

@@ -84,8 +84,8 @@ final class RingCheck {
 
     private void checkEntry(long position) {
         int cell = ring.cellOffset(position);
-        long header = Entries.headerIn(topic.buffer, cell);
-        long reference = Entries.referenceIn(topic.buffer, cell);
+        long header = Entries.headerIn(topic.memory, cell);
+        long reference = Entries.referenceIn(topic.memory, cell);
         if (ring.stillKept(position)) {
             String fault = entries.faultOf(position, cell, header, reference);
             if (fault != null && ring.stillKept(position)) {

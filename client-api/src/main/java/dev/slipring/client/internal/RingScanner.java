@@ -59,8 +59,8 @@ final class RingScanner {
 
     private boolean openEntry() {
         int cell = ring.cellOffset(position);
-        header = Entries.headerIn(buffer, cell);
-        long reference = Entries.referenceIn(buffer, cell);
+        header = Entries.headerIn(topic.memory, cell);
+        long reference = Entries.referenceIn(topic.memory, cell);
         if (!isKept()) {
             return false;
         }

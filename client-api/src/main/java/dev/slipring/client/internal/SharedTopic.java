@@ -5,6 +5,7 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Horizon;
+import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.Ring;
 import java.util.function.Function;
 import org.agrona.concurrent.AtomicBuffer;
@@ -19,6 +20,7 @@ public final class SharedTopic {
     public final TopicLayout layout;
     public final TopicOptions options;
     public final AtomicBuffer buffer;
+    final Memory memory;
     public final Liveness liveness;
     public final SideFiles sideFiles;
     public final Ring ring;
@@ -47,7 +49,9 @@ public final class SharedTopic {
         this.header = header;
         this.layout = header.layout();
         this.options = layout.options();
+        buffer.boundsCheck(0, layout.fileBytes());
         this.buffer = buffer;
+        this.memory = Memory.of(buffer);
         this.liveness = liveness;
         this.sideFiles = sideFiles;
         Function<String, SlipringException> damage = this::damaged;
@@ -113,6 +117,12 @@ public final class SharedTopic {
         @Override
         public long tail() {
             return ring.tail();
+        }
+
+        @Override
+        public long tailHint() {
+            // Ring.tail would take the next cell's line from a reader that spins on it.
+            return ring.tailHint();
         }
 
         @Override

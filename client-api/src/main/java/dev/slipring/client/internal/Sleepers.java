@@ -1,5 +1,6 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.ring.internal.Memory;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
@@ -11,10 +12,12 @@ import org.agrona.concurrent.AtomicBuffer;
  */
 final class Sleepers {
     private final AtomicBuffer buffer;
+    private final Memory memory;
     private final TopicLayout layout;
 
     Sleepers(SharedTopic topic) {
         this.buffer = topic.buffer;
+        this.memory = topic.memory;
         this.layout = topic.layout;
     }
 
@@ -34,7 +37,7 @@ final class Sleepers {
 
     long word() {
         // [sleep] comes after the commit; pairs with announce.
-        return buffer.getLongVolatile(TopicLayout.SLEEPERS);
+        return memory.getLongVolatile(TopicLayout.SLEEPERS);
     }
 
     static boolean anyIn(long word) {

@@ -2,6 +2,8 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.Batch;
 import dev.slipring.client.Publisher;
+import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.ShortCopy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -20,6 +22,7 @@ final class StagedBatch implements Batch {
     private final int maxLength;
     private final UnsafeBuffer source = new UnsafeBuffer();
     private FixedBuffer staged = new FixedBuffer(ByteBuffer.allocateDirect(INITIAL_BYTES));
+    private Memory frames = Memory.of(staged);
     private int length;
     private int size;
 
@@ -43,27 +46,33 @@ final class StagedBatch implements Batch {
     @Override
     public Batch add(int tag, DirectBuffer payload, int offset, int payloadLength) {
         Objects.checkFromIndexSize(offset, payloadLength, payload.capacity());
-        long end = length + Entries.framedLength(payloadLength);
-        if (end > staged.capacity()) {
-            grow(end);
+        // In locals, so that what is checked is what is used even if two threads wrongly share the batch.
+        int frame = length;
+        Memory target = frames;
+        long end = frame + Entries.framedLength(payloadLength);
+        if (end > target.capacity()) {
+            target = grow(end);
         }
-        staged.putLong(length, Entries.header(tag, payloadLength));
+        target.putLong(frame, Entries.header(tag, payloadLength));
         if (Entries.isInline(payloadLength)) {
-            ShortCopy.copy(payload, offset, staged, length + Entries.HEADER_BYTES, payloadLength);
+            ShortCopy.copy(payload, offset, target, (long) frame + Entries.HEADER_BYTES, payloadLength);
         } else {
-            staged.putBytes(length + Entries.HEADER_BYTES, payload, offset, payloadLength);
+            staged.putBytes(frame + Entries.HEADER_BYTES, payload, offset, payloadLength);
         }
         length = (int) end;
         size++;
         return this;
     }
 
-    private void grow(long end) {
+    private Memory grow(long end) {
         publisher.checkLength(end);
         FixedBuffer larger = new FixedBuffer(ByteBuffer.allocateDirect(
                 (int) Math.min(maxLength, Math.max(end, 2L * staged.capacity()))));
         larger.putBytes(0, staged, 0, length);
         staged = larger;
+        Memory grown = Memory.of(larger);
+        frames = grown;
+        return grown;
     }
 
     @Override

@@ -3,22 +3,26 @@ package dev.slipring.client.internal;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.SubscriptionOptions.Kind;
 import dev.slipring.ring.internal.Cell;
+import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.Stamp;
-import org.agrona.concurrent.AtomicBuffer;
 
 /**
  * A lossless subscription with nothing to do between two messages: no filter, and no acknowledgement to record.
  *
  * <p>Each acquiring load makes the JIT read every field again, which is most of what a short message costs in the
- * general loop. So rows of short messages, and the messages of a batch, go through loops that keep their state in
- * registers.
+ * general loop. So rows of short messages, rows of long ones, and the messages of a batch each have a {@link Loop} that
+ * does little else.
  */
 final class StreamReader extends LosslessReader {
-    private final AtomicBuffer buffer;
+    private static final Loop SHORT = new Loop("readShort");
+    private static final Loop LONG = new Loop("readLong");
+    private static final Loop BATCH = new Loop("readBatch");
+
+    private final Memory memory;
 
     StreamReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
-        this.buffer = topic.buffer;
+        this.memory = topic.memory;
     }
 
     static boolean suits(SubscriptionSpec spec) {
@@ -31,10 +35,9 @@ final class StreamReader extends LosslessReader {
         int cell = ring.cellOffset(first);
         long ready = ring.readyStamp(first);
         // [commit] acquires the header and body, as Ring.stamp does.
-        long stamp = buffer.getLongVolatile(cell);
+        long stamp = memory.getLongVolatile(cell);
         if (Stamp.isLeftBehind(stamp, ready)) {
             handBack.caughtUp();
-
             return 0;
         }
         if (stamp != ready || loaded || first >= end || handBack.isStreaming() || !message.loadSingle(first, cell)) {
@@ -50,33 +53,69 @@ final class StreamReader extends LosslessReader {
     @Override
     int readRow(MessageHandler handler, int limit, long stop) {
         if (loaded) {
-            return message.deliverAllButLast(handler, limit, this);
+            return message.batchIndex() + 1 < message.batchSize() ? BATCH.run(this, handler, limit) : 0;
         }
-        AtomicBuffer cells = buffer;
-        Delivery delivery = message;
         long first = position;
-        long ready = ring.readyStamp(first);
-        int cell = ring.cellOffset(first);
-        boolean handingBack = handBack.covers(first);
-        long ahead = Math.max(0, Math.min(stop, ring.nextLapStart(first)) - first);
-        int row = handBack.isStreaming() ? cellsUntilReport() : HandBack.STREAM_ENTRIES;
-        int most = (int) Math.min(ahead, Math.min(limit, row));
-        int count = 0;
+        if (first >= stop || ring.stamp(first) != ring.readyStamp(first)) {
+            return 0;
+        }
+        int most = (int) Math.min(limit, Math.min(stop, ring.nextLapStart(first)) - first);
+        long header = memory.getLong(ring.cellOffset(first) + Cell.HEADER_OFFSET);
+        if (Entries.isShortMessage(header)) {
+            int row = handBack.isStreaming() ? cellsUntilReport() : HandBack.STREAM_ENTRIES;
+            int count = SHORT.run(this, handler, Math.min(most, row));
+            passedRow(count);
+            return count;
+        }
+        return Entries.isLongMessage(header) ? LONG.run(this, handler, most) : 0;
+    }
+
+    /** Delivers short messages for as long as they follow one another. The limit must not reach into the next lap. */
+    int readShort(MessageHandler handler, int limit) {
+        long stop = position + limit;
+        long ready = ring.readyStamp(position);
+        long cell = ring.cellOffset(position);
+        boolean handingBack = handBack.covers(position);
+        message.beginShort();
         // [commit] acquires the header and body, as Ring.stamp does.
-        while (count < most && cells.getLongVolatile(cell) == ready && isOpen()) {
-            long header = cells.getLong(cell + Cell.HEADER_OFFSET);
+        while (position < stop && memory.getLongVolatile(cell) == ready && isOpen()) {
+            long header = memory.getLong(cell + Cell.HEADER_OFFSET);
             if (!Entries.isShortMessage(header)) {
                 break;
             }
-            delivery.loadShort(first + count, cell, header);
-            handler.onMessage(delivery);
-            position = first + ++count;
+            message.loadShort(position, (int) cell, header);
+            handler.onMessage(message);
+            position++;
             if (handingBack) {
-                handBack.rewrite(cells, cell);
+                handBack.cell(cell);
             }
             cell += Cell.BYTES;
         }
-        passedRow(count);
-        return count;
+        return limit - (int) (stop - position);
+    }
+
+    /** As {@link #readShort}, for single messages in the arena. */
+    int readLong(MessageHandler handler, int limit) {
+        long stop = position + limit;
+        long ready = ring.readyStamp(position);
+        int cell = ring.cellOffset(position);
+        // [commit] acquires the header and body, as Ring.stamp does.
+        while (position < stop
+                && memory.getLongVolatile(cell) == ready
+                && isOpen()
+                && Entries.isLongMessage(memory.getLong(cell + Cell.HEADER_OFFSET))) {
+            message.load(position, cell);
+            handler.onMessage(message);
+            position++;
+            leave();
+            passed(true);
+            cell += Cell.BYTES;
+        }
+        return limit - (int) (stop - position);
+    }
+
+    /** Delivers the loaded batch's messages, stopping on its last. */
+    int readBatch(MessageHandler handler, int limit) {
+        return message.deliverAllButLast(handler, limit, this);
     }
 }

@@ -106,7 +106,7 @@ final class SubscriptionCheck {
     }
 
     private int messagesIn(int cell) {
-        long header = Entries.headerIn(topic.buffer, cell);
+        long header = Entries.headerIn(topic.memory, cell);
         return Entries.isBatch(header) ? Entries.tag(header) : 1;
     }
 
@@ -150,8 +150,8 @@ final class SubscriptionCheck {
             return "is at position " + position + ", which its group has not taken";
         }
         int cell = leases.cell(lease);
-        long header = Entries.headerIn(topic.buffer, cell);
-        long reference = Entries.referenceIn(topic.buffer, cell);
+        long header = Entries.headerIn(topic.memory, cell);
+        long reference = Entries.referenceIn(topic.memory, cell);
         String fault = new EntryCheck(topic).faultOf(position, cell, header, reference);
         if (fault != null) {
             return fault;

@@ -2,6 +2,7 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.ring.internal.FixedBuffer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;

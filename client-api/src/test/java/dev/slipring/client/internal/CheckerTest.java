@@ -88,7 +88,7 @@ class CheckerTest {
     void findsBadReferences() {
         int cell = ring.cellOffset(busy.small);
         int body = cell + Cell.BODY_OFFSET;
-        int length = Entries.length(Entries.headerIn(topic.buffer, cell));
+        int length = Entries.length(Entries.headerIn(topic.memory, cell));
         finds("where no record can lie", body, Entries.recordBody(-64, length));
         finds("where no record can lie", body, Entries.recordBody((int) topic.options.arenaBytes() - 64, length));
         finds("where no record can lie", body, Entries.recordBody(reference(busy.small) + 8, length));
@@ -270,7 +270,7 @@ class CheckerTest {
     }
 
     private int reference(long position) {
-        return Entries.referenceIn(topic.buffer, ring.cellOffset(position));
+        return Entries.referenceIn(topic.memory, ring.cellOffset(position));
     }
 
     private int page(long position) {

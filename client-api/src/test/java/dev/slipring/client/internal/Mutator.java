@@ -55,7 +55,7 @@ final class Mutator {
                 0,
                 8,
                 16);
-        long batch = Entries.referenceIn(topic.buffer, topic.ring.cellOffset(busy.batch));
+        long batch = Entries.referenceIn(topic.memory, topic.ring.cellOffset(busy.batch));
         add(topic.arena.offsetOf(batch, 0), 1, 0, 0, 40, 112);
     }
 

@@ -17,27 +17,29 @@ final class ExclusiveWriter extends RingWriter {
     }
 
     @Override
-    long claim() {
-        return hasRoomAt(next) ? next : FULL;
+    boolean claim() {
+        return hasRoomAt(next);
     }
 
     @Override
-    boolean commit(long position, int cell) {
+    long commit() {
+        Memory words = memory;
+        long position = next;
+        long cursors = cursorsOffset;
         // [commit] releases the header and body; pairs with Ring.stamp.
-        buffer.putLongRelease(cell, Stamp.of(ring.lap(position), 0, Stamp.READY));
-        next = position + 1;
-        ring.hintBoth(position + 1);
+        words.putLongRelease(cell, ready);
+        movePast(position);
+        words.putLongRelease(cursors + RingLayout.TAIL, position + 1);
+        words.putLongRelease(cursors + RingLayout.WRITE, position + 1);
         if (position + 1 < limit) {
-            // The next cell is behind head, and a line that we wrote lately is quicker to get back from a spinning
-            // reader.
-            buffer.putLong(ring.cellOffset(position + 1) + Cell.HEADER_OFFSET, 0);
+            // That cell is behind head, and a line that we wrote lately is quicker to get back from a spinning reader.
+            words.putLong(cell + Cell.HEADER_OFFSET, 0);
         }
-        fetchAhead(position);
-        return true;
+        return position;
     }
 
     @Override
-    void abandon(int cell) {
+    void abandon() {
         // Nothing was taken.
     }
 }

@@ -30,6 +30,7 @@ public final class Ring {
     private static final int SPINS_PER_CLOCK_READ = 32;
 
     final AtomicBuffer buffer;
+    final Memory memory;
     private final Gates gates;
     final int cursorsOffset;
     private final int cellsOffset;
@@ -50,6 +51,7 @@ public final class Ring {
         buffer.verifyAlignment();
         buffer.boundsCheck(0, layout.end());
         this.buffer = buffer;
+        this.memory = Memory.of(buffer);
         this.gates = new Gates(buffer, layout);
         this.cursorsOffset = layout.cursorsOffset();
         this.cellsOffset = layout.cellsOffset();
@@ -66,7 +68,8 @@ public final class Ring {
         }
         buffer.putLong(cursorsOffset + RingLayout.HEAD, position);
         buffer.putLong(cursorsOffset + RingLayout.GOAL, position);
-        hintBoth(position);
+        buffer.putLong(cursorsOffset + RingLayout.TAIL, position);
+        buffer.putLong(cursorsOffset + RingLayout.WRITE, position);
     }
 
     public int cells() {
@@ -97,7 +100,7 @@ public final class Ring {
 
     public long stamp(long position) {
         // [commit] acquires the header and body; pairs with the publishers' commit.
-        return buffer.getLongVolatile(cellOffset(position));
+        return memory.getLongVolatile(cellOffset(position));
     }
 
     /** Says what is at a position, which must not be above tail. Wait-free, and stores nothing. */
@@ -192,16 +195,22 @@ public final class Ring {
     /** Returns a value that tail had during the call. Wait-free, and stores nothing. */
     public long tail() {
         long position = tailHint();
-        long head = head();
+        long head = headWithinALapOf(position);
         long limit = head + cells();
-        if (position > limit) {
-            throw damaged("tail " + position + " is more than a lap ahead of head " + head);
-        }
         position = Math.max(position, head);
         while (position < limit && peek(position) != EMPTY) {
             position++;
         }
         return position;
+    }
+
+    /** Returns head, having checked it against a lower bound of tail that was known before. */
+    long headWithinALapOf(long tail) {
+        long head = head();
+        if (tail > head + cells()) {
+            throw damaged("tail " + tail + " is more than a lap ahead of head " + head);
+        }
+        return head;
     }
 
     /** Returns a value that write had during the call. Wait-free, and stores nothing. */
@@ -272,7 +281,7 @@ public final class Ring {
             throw damaged("position " + write + " is below tail and was never taken");
         }
         if (write > writeHint()) {
-            hintWrite(write);
+            buffer.putLongRelease(cursorsOffset + RingLayout.WRITE, write);
         }
     }
 
@@ -298,34 +307,8 @@ public final class Ring {
         return cursor(RingLayout.WRITE, "write");
     }
 
-    /** Moves the hints past a position that was just committed: write only if it was there. */
-    void hintCommitted(long position) {
-        AtomicBuffer cursors = buffer;
-        int offset = cursorsOffset;
-        boolean writeIsHere = cursors.getLongVolatile(offset + RingLayout.WRITE) == position;
-        cursors.putLongRelease(offset + RingLayout.TAIL, position + 1);
-        if (writeIsHere) {
-            cursors.putLongRelease(offset + RingLayout.WRITE, position + 1);
-        }
-    }
-
-    void hintBoth(long position) {
-        AtomicBuffer cursors = buffer;
-        int offset = cursorsOffset;
-        cursors.putLongRelease(offset + RingLayout.TAIL, position);
-        cursors.putLongRelease(offset + RingLayout.WRITE, position);
-    }
-
-    void hintTail(long position) {
-        buffer.putLongRelease(cursorsOffset + RingLayout.TAIL, position);
-    }
-
-    void hintWrite(long position) {
-        buffer.putLongRelease(cursorsOffset + RingLayout.WRITE, position);
-    }
-
     private long cursor(int offset, String name) {
-        long position = buffer.getLongVolatile(cursorsOffset + offset);
+        long position = memory.getLongVolatile(cursorsOffset + offset);
         if (Long.compareUnsigned(position, MAX_POSITION) > 0) {
             throw notAPosition(name, position);
         }

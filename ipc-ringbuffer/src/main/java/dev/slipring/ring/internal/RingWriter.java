@@ -2,31 +2,42 @@ package dev.slipring.ring.internal;
 
 import java.util.Objects;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.AtomicBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** One publisher's end of a ring, for one thread at a time. */
 public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** Returned in place of a position when a gate keeps head from moving. */
     public static final long FULL = -1;
 
+    static final long REVOKED = -2;
+
     /** A full ring gives up this fraction of its history at once, so that head moves seldom. */
     private static final int EVICTED_FRACTION = 8;
 
-    private static final int FETCHED_CELLS = 16;
+    private static final int FETCHED_CELLS = 8;
 
     final Ring ring;
-    final AtomicBuffer buffer;
+    final Memory memory;
+    final long cursorsOffset;
 
-    /** A lower bound of tail. */
+    /** A lap is a whole number of rows, so the stamp changes only from one row to the next. */
+    private final int rowMask;
+
+    /** A lower bound of tail, the offset of its cell, and the stamp that makes it an entry. */
     long next;
+
+    long cell;
+    long ready;
 
     /** Head, as last seen, plus the capacity: positions below it have a cell to go to. */
     long limit;
 
     RingWriter(Ring ring) {
         this.ring = ring;
-        this.buffer = ring.buffer;
-        this.next = ring.tail();
+        this.memory = ring.memory;
+        this.cursorsOffset = ring.cursorsOffset;
+        this.rowMask = Math.min(FETCHED_CELLS, ring.cells()) - 1;
+        moveTo(ring.tail());
     }
 
     /**
@@ -47,59 +58,73 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
             throw tooLong(length);
         }
         Objects.checkFromIndexSize(offset, length, body.capacity());
-        AtomicBuffer cells = buffer;
-        long position;
-        int cell;
-        do {
-            position = claim();
-            if (position == FULL) {
-                return FULL;
-            }
-            cell = ring.cellOffset(position);
-            try {
-                cells.putLong(cell + Cell.HEADER_OFFSET, header);
-                ShortCopy.copy(body, offset, cells, cell + Cell.BODY_OFFSET, length);
-            } catch (RuntimeException | Error e) {
-                abandon(cell);
-                throw e;
-            }
-        } while (!commit(position, cell));
-        return position;
+        long position = tryOffer(header, body, offset, length, 0);
+        return position != REVOKED ? position : offerAgain(header, body, offset, length, 0);
     }
 
     /** Publishes a header and one word. Returns the position, or {@link #FULL}. */
-    public final long offer(long header, long body) {
-        AtomicBuffer cells = buffer;
+    public final long offer(long header, long word) {
+        long position = tryOffer(header, null, 0, 0, word);
+        return position != REVOKED ? position : offerAgain(header, null, 0, 0, word);
+    }
+
+    /** Apart from the first try, which the JIT compiles better outside a loop. */
+    private long offerAgain(long header, @Nullable DirectBuffer body, int offset, int length, long word) {
         long position;
-        int cell;
         do {
-            position = claim();
-            if (position == FULL) {
-                return FULL;
-            }
-            cell = ring.cellOffset(position);
-            try {
-                cells.putLong(cell + Cell.HEADER_OFFSET, header);
-                cells.putLong(cell + Cell.BODY_OFFSET, body);
-            } catch (RuntimeException | Error e) {
-                abandon(cell);
-                throw e;
-            }
-        } while (!commit(position, cell));
+            position = tryOffer(header, body, offset, length, word);
+        } while (position == REVOKED);
         return position;
+    }
+
+    /** Claims, fills and commits one cell. Its body is the bytes if there are any, and otherwise the word. */
+    private long tryOffer(long header, @Nullable DirectBuffer body, int offset, int length, long word) {
+        if (!claim()) {
+            return FULL;
+        }
+        try {
+            if (body == null) {
+                memory.putLong(cell + Cell.BODY_OFFSET, word);
+            } else {
+                ShortCopy.copy(body, offset, memory, cell + Cell.BODY_OFFSET, length);
+            }
+            memory.putLong(cell + Cell.HEADER_OFFSET, header);
+        } catch (RuntimeException | Error e) {
+            abandon();
+            throw e;
+        }
+        return commit();
     }
 
     /** Returns false if an offer now would be {@link #FULL}, so that a caller can spare itself a large copy. */
     public abstract boolean hasRoom();
 
-    /** Returns a position whose cell is this writer's to fill, or {@link #FULL}. */
-    abstract long claim();
+    /** Goes to a position whose cell is this writer's to fill, or returns false if the ring is full. */
+    abstract boolean claim();
 
-    /** Makes the cell visible. Returns false, having let go of it, if the claim was revoked meanwhile. */
-    abstract boolean commit(long position, int cell);
+    /** Makes the claimed cell visible and returns its position; or lets go of it and returns {@link #REVOKED}. */
+    abstract long commit();
 
-    /** Lets go of a claimed cell without publishing. */
-    abstract void abandon(int cell);
+    /** Lets go of the claimed cell without publishing. */
+    abstract void abandon();
+
+    final void moveTo(long position) {
+        int offset = ring.cellOffset(position);
+        ready = ring.readyStamp(position);
+        cell = offset;
+        next = position;
+    }
+
+    /** Goes on from a position that was just committed. */
+    final void movePast(long position) {
+        if ((~position & rowMask) != 0) {
+            cell = ring.cellOffset(position + 1);
+            next = position + 1;
+        } else {
+            moveTo(position + 1);
+            fetchAhead(position + 1);
+        }
+    }
 
     /** Returns whether a position not above tail has a cell, moving head if that is needed and allowed. */
     final boolean hasRoomAt(long position) {
@@ -107,25 +132,21 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     }
 
     /**
-     * Now and then brings the lines of some later cells into this cache, so that their misses overlap. Java has no
-     * prefetch for writing, so a store stands in for one; {@link Cell} says why it is harmless however late it comes.
+     * Brings the lines of the row after this one into this cache, so that their misses overlap. Java has no prefetch
+     * for writing, so a store stands in for one; {@link Cell} says why it is harmless however late it comes.
      */
-    final void fetchAhead(long position) {
-        if ((position & (FETCHED_CELLS - 1)) == 0 && position + 2 * FETCHED_CELLS <= limit) {
-            AtomicBuffer cells = buffer;
-            int first = ring.cellOffset(position + FETCHED_CELLS) + Cell.ZERO_BYTE_OFFSET;
+    private void fetchAhead(long row) {
+        if (row + 2 * FETCHED_CELLS <= limit && rowMask == FETCHED_CELLS - 1) {
+            long first = ring.cellOffset(row + FETCHED_CELLS) + (long) Cell.ZERO_BYTE_OFFSET;
             for (int i = 0; i < FETCHED_CELLS; i++) {
-                cells.putByte(first + i * Cell.BYTES, (byte) 0);
+                memory.putByte(first + (long) i * Cell.BYTES, (byte) 0);
             }
         }
     }
 
     private boolean makeRoom(long position) {
         int cells = ring.cells();
-        long head = ring.head();
-        if (position > head + cells) {
-            throw ring.damaged("tail " + position + " is more than a lap ahead of head " + head);
-        }
+        long head = ring.headWithinALapOf(position);
         if (position == head + cells) {
             head = ring.advanceHead(head + Math.max(1, cells / EVICTED_FRACTION));
         }

@@ -1,7 +1,5 @@
 package dev.slipring.ring.internal;
 
-import org.agrona.concurrent.AtomicBuffer;
-
 /**
  * A writer among others: one CAS claims a cell and one commits it. It never waits, and is obstruction-free: it starts
  * again only if it was revoked or another took the cell.
@@ -12,7 +10,9 @@ import org.agrona.concurrent.AtomicBuffer;
  */
 final class SharedWriter extends RingWriter {
     private final int owner;
-    private final int tailOffset;
+
+    /** What turns the stamp of an entry into that of our claim on it. */
+    private final long claimBits;
 
     SharedWriter(Ring ring, int owner) {
         super(ring);
@@ -20,7 +20,7 @@ final class SharedWriter extends RingWriter {
             throw new IllegalArgumentException("owner out of range: " + owner);
         }
         this.owner = owner;
-        this.tailOffset = ring.cursorsOffset + RingLayout.TAIL;
+        this.claimBits = Stamp.of(0, owner, Stamp.CLAIMED ^ Stamp.READY);
     }
 
     @Override
@@ -29,26 +29,24 @@ final class SharedWriter extends RingWriter {
     }
 
     @Override
-    long claim() {
-        AtomicBuffer cells = buffer;
+    boolean claim() {
         // A plain load says whether another writer has been here: after an ordered one the JIT reads every field again.
-        long position = cells.getLong(tailOffset) > next ? Math.max(next, ring.tailHint()) : next;
-        long claim = Stamp.of(ring.lap(position), owner, Stamp.CLAIMED);
-        long expected = position < ring.cells() ? Stamp.NEVER_USED : Stamp.lapBefore(ring.readyStamp(position));
-        int cell = ring.cellOffset(position);
+        if (memory.getLong(cursorsOffset + RingLayout.TAIL) > next) {
+            moveTo(Math.max(next, ring.tailHint()));
+        }
+        long expected = ready == Stamp.FIRST_READY ? Stamp.NEVER_USED : Stamp.lapBefore(ready);
         // Without a look at the stamp, which would fetch the line once to read it and again to write it.
-        boolean claimed = position < limit && cells.compareAndSetLong(cell, expected, claim);
-        return claimed ? position : claimFrom(position);
+        return (next < limit && memory.compareAndSetLong(cell, expected, ready ^ claimBits)) || claimFrom(next);
     }
 
     /** Claims the cell if it was left unowned by the lap before. */
     private boolean tryClaim(long position, long stamp) {
         long lap = ring.lap(position);
         return (stamp == Stamp.of(lap - 1, 0, Stamp.READY) || stamp == Stamp.of(lap - 1, 0, Stamp.VOID))
-                && buffer.compareAndSetLong(ring.cellOffset(position), stamp, Stamp.of(lap, owner, Stamp.CLAIMED));
+                && memory.compareAndSetLong(ring.cellOffset(position), stamp, Stamp.of(lap, owner, Stamp.CLAIMED));
     }
 
-    private long claimFrom(long start) {
+    private boolean claimFrom(long start) {
         long position = start;
         // If paused writers own every cell there is none to claim, however often we go round.
         int revokedInARow = 0;
@@ -64,18 +62,19 @@ final class SharedWriter extends RingWriter {
             } else if (ahead == -1 && Stamp.state(stamp) == Stamp.REVOKED) {
                 // The owner may still write here. Take the position as a hole, and leave it the bytes.
                 long hole = Stamp.of(lap, Stamp.owner(stamp), Stamp.REVOKED);
-                if (buffer.compareAndSetLong(ring.cellOffset(position), stamp, hole)) {
+                if (memory.compareAndSetLong(ring.cellOffset(position), stamp, hole)) {
                     position++;
                     revokedInARow++;
                 }
             } else if (tryClaim(position, stamp)) {
-                return position;
+                moveTo(position);
+                return true;
             } else if (ring.stamp(position) == stamp) {
                 throw ring.impossibleStamp(position);
             }
         }
-        next = position;
-        return FULL;
+        moveTo(position);
+        return false;
     }
 
     /** Returns where to go on after being lapped at a position. */
@@ -88,24 +87,27 @@ final class SharedWriter extends RingWriter {
     }
 
     @Override
-    boolean commit(long position, int cell) {
-        AtomicBuffer cells = buffer;
-        long ready = ring.readyStamp(position);
-        long claim = Stamp.of(ring.lap(position), owner, Stamp.CLAIMED);
-        next = position + 1;
+    long commit() {
+        Memory words = memory;
+        long position = next;
         // [commit] releases the header and body; pairs with Ring.stamp.
-        if (!cells.compareAndSetLong(cell, claim, ready)) {
-            abandon(cell);
-            return false;
+        if (!words.compareAndSetLong(cell, ready ^ claimBits, ready)) {
+            abandon();
+            return REVOKED;
         }
         // After the commit, because a miss on this line would otherwise lengthen every claim.
-        ring.hintCommitted(position);
-        fetchAhead(position);
-        return true;
+        long cursors = cursorsOffset;
+        boolean writeIsHere = words.getLongVolatile(cursors + RingLayout.WRITE) == position;
+        words.putLongRelease(cursors + RingLayout.TAIL, position + 1);
+        if (writeIsHere) {
+            words.putLongRelease(cursors + RingLayout.WRITE, position + 1);
+        }
+        movePast(position);
+        return position;
     }
 
     @Override
-    void abandon(int cell) {
-        ring.voidCell(cell, owner);
+    void abandon() {
+        ring.voidCell((int) cell, owner);
     }
 }

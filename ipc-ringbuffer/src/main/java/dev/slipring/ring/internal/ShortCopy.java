@@ -3,7 +3,6 @@ package dev.slipring.ring.internal;
 import java.lang.ref.Reference;
 import org.agrona.DirectBuffer;
 import org.agrona.UnsafeApi;
-import org.agrona.concurrent.AtomicBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,15 +15,15 @@ import org.jspecify.annotations.Nullable;
 public final class ShortCopy {
     private ShortCopy() {}
 
-    /** The caller has checked that the range lies within the source, and that it is no longer than a cell's body. */
-    public static void copy(DirectBuffer source, int offset, AtomicBuffer target, int at, int length) {
+    /** The caller has checked that both ranges lie within their buffers, and are no longer than a cell's body. */
+    public static void copy(DirectBuffer source, int offset, Memory target, long at, int length) {
         byte[] base = source.byteArray();
         long from = source.addressOffset() + offset;
         if (length >= 16) {
             if (length > 32) {
                 copyPairs(base, from, target, at, 16);
             }
-            copyPairs(base, from, target, at, length - 16);
+            copyPairs(base, from, target, at, length - 16L);
         } else if (length >= 8) {
             target.putLong(at, UnsafeApi.getLong(base, from));
             target.putLong(at + length - 8, UnsafeApi.getLong(base, from + length - 8));
@@ -37,7 +36,7 @@ public final class ShortCopy {
     }
 
     /** Copies the first 16 bytes, and the 16 at {@code second}. The JIT fences each load, so they all come first. */
-    private static void copyPairs(byte @Nullable [] base, long from, AtomicBuffer target, int at, int second) {
+    private static void copyPairs(byte @Nullable [] base, long from, Memory target, long at, long second) {
         long a = UnsafeApi.getLong(base, from);
         long b = UnsafeApi.getLong(base, from + 8);
         long c = UnsafeApi.getLong(base, from + second);

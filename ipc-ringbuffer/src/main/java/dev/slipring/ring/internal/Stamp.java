@@ -29,6 +29,9 @@ public final class Stamp {
     /** The stamp of zeroed memory: a hole in lap 0. */
     static final long NEVER_USED = 0;
 
+    /** The stamp of an entry in the first lap, whose cell was {@link #NEVER_USED}. */
+    static final long FIRST_READY = 1L << Stamp.LAP_SHIFT | READY;
+
     private static final int OWNER_SHIFT = 2;
     private static final int LAP_SHIFT = 14;
     private static final int STATE_MASK = 3;

@@ -23,7 +23,7 @@ class DamagedRingTest {
 
     @Test
     void tailMoreThanALapAheadIsReported() {
-        ring.hintTail(START + CELLS + 1);
+        fixture.hint(RingLayout.TAIL, START + CELLS + 1);
 
         assertThatThrownBy(ring::tail).isInstanceOf(Damage.class).hasMessageContaining("tail");
     }

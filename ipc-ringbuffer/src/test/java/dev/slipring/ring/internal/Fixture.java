@@ -2,6 +2,7 @@ package dev.slipring.ring.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -34,7 +35,7 @@ final class Fixture {
 
     Fixture(int cells, long start, long patienceNanos) {
         RingLayout layout = RingLayout.packed(GATES, cells);
-        buffer = new UnsafeBuffer(new byte[layout.end()]);
+        buffer = new FixedBuffer(ByteBuffer.allocateDirect(layout.end()));
         ring = new Ring(buffer, layout, patienceNanos, Damage::new);
         if (start != 0) {
             ring.startAt(start);
@@ -96,11 +97,21 @@ final class Fixture {
         assertThat(ring.gates().compareAndSetControl(gate, 1, 0)).isTrue();
     }
 
+    /** Stops an offer after its claim, and returns the position or {@link RingWriter#FULL}. */
+    static long claim(RingWriter writer) {
+        return writer.claim() ? writer.next : RingWriter.FULL;
+    }
+
+    /** Stores a hint, as a publisher that wakes from a pause may. */
+    void hint(int cursor, long position) {
+        buffer.putLongRelease(ring.cursorsOffset + cursor, position);
+    }
+
     /** Finishes an offer that stopped after its claim, however long ago. Returns whether it was published. */
     boolean resume(RingWriter writer, long position, long number) {
         int cell = ring.cellOffset(position);
         buffer.putLong(cell + Cell.HEADER_OFFSET, number);
         buffer.putBytes(cell + Cell.BODY_OFFSET, body(number));
-        return writer.commit(position, cell);
+        return writer.commit() == position;
     }
 }

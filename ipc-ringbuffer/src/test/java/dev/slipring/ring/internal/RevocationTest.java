@@ -26,7 +26,7 @@ class RevocationTest {
         this.ring = fixture.ring;
         this.paused = RingWriter.shared(ring, Stamp.MAX_OWNER);
         this.other = RingWriter.shared(ring, 1);
-        assertThat(paused.claim()).isEqualTo(start);
+        assertThat(Fixture.claim(paused)).isEqualTo(start);
     }
 
     static List<Long> starts() {

@@ -98,8 +98,8 @@ class RingPropertyTest {
                 case LEAVE -> leave(gate);
                 case EVICT -> evict(Math.max(start, tail - step.amount()));
                 case STORE_OLD_HINTS -> {
-                    ring.hintTail(Math.max(start, tail - step.amount()));
-                    ring.hintWrite(Math.max(start, ring.write() - step.amount()));
+                    fixture.hint(RingLayout.TAIL, Math.max(start, tail - step.amount()));
+                    fixture.hint(RingLayout.WRITE, Math.max(start, ring.write() - step.amount()));
                 }
             }
         }
@@ -115,7 +115,7 @@ class RingPropertyTest {
 
         private void pause(int writer) {
             if (kind == Kind.SHARED && !claims.containsKey(writer)) {
-                long position = writers[writer].claim();
+                long position = Fixture.claim(writers[writer]);
                 if (expectNextPosition(position)) {
                     claims.put(writer, position);
                 }

@@ -135,8 +135,8 @@ class WriterSanityTest {
     @Test
     void successorGoesOnAtTailThoughTheHintsAreLapsOld() {
         publish(3 * CELLS);
-        ring.hintTail(start);
-        ring.hintWrite(start);
+        fixture.hint(RingLayout.TAIL, start);
+        fixture.hint(RingLayout.WRITE, start);
 
         assertThat(ring.write()).isEqualTo(start + 3 * CELLS);
         assertThat(offer(fixture.writer(kind, 2), 0)).isEqualTo(start + 3 * CELLS);

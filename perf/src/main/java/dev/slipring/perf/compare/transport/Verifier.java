@@ -13,6 +13,10 @@ public final class Verifier {
     private final int touched;
     private final boolean gapsAllowed;
     private final @Nullable Histogram latencies;
+
+    /** The last header, without its mark. */
+    private long last;
+
     private long received;
     private int finishedSenders;
 
@@ -29,13 +33,10 @@ public final class Verifier {
             throw wrong("length", length, actualLength);
         }
         long header = buffer.getLong(offset);
-        int node = (int) (header >>> Payload.NODE_SHIFT) & (Payload.MAX_NODES - 1);
-        long sequence = header & SEQUENCE_MASK;
-        long expected = lastSequences[node] + 1;
-        if (sequence != expected && !(gapsAllowed && sequence > expected)) {
-            throw wrong("sequence", expected, sequence);
+        if (header != last + 1) {
+            checkSequence(header);
         }
-        lastSequences[node] = sequence;
+        last = header & ~Payload.LAST;
         // The last word too, because a payload that does not start on a line ends on one more.
         long difference = buffer.getLong(offset + touched - Long.BYTES) ^ Payload.FILLER;
         for (int at = Payload.LINE; at < touched; at += Payload.LINE) {
@@ -48,7 +49,21 @@ public final class Verifier {
             latencies.recordValue(System.nanoTime() - buffer.getLong(offset + Payload.TIME));
         }
         received++;
+    }
+
+    /** Deals with a header that is not simply the one after the last: from another sender, after a gap, or a last. */
+    private void checkSequence(long header) {
+        lastSequences[node(last)] = last & SEQUENCE_MASK;
+        long sequence = header & SEQUENCE_MASK;
+        long expected = lastSequences[node(header)] + 1;
+        if (sequence != expected && !(gapsAllowed && sequence > expected)) {
+            throw wrong("sequence", expected, sequence);
+        }
         finishedSenders += (int) (header / Payload.LAST);
+    }
+
+    private static int node(long header) {
+        return (int) (header >>> Payload.NODE_SHIFT) & (Payload.MAX_NODES - 1);
     }
 
     private IllegalStateException wrong(String what, long expected, long actual) {

@@ -1,4 +1,4 @@
-package dev.slipring.client.internal;
+package dev.slipring.ring.internal;
 
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
@@ -14,13 +14,13 @@ import org.agrona.concurrent.UnsafeBuffer;
  * when Agrona's bounds checks are turned off. Never call {@code wrap} on this.
  */
 @SuppressWarnings("ReachabilityFenceUsage") // Nothing is accessed after an exception.
-final class FixedBuffer extends UnsafeBuffer {
+public final class FixedBuffer extends UnsafeBuffer {
     private final long address;
 
     /** The number of offsets at which a word can begin. */
     private final int wordOffsets;
 
-    FixedBuffer(ByteBuffer direct) {
+    public FixedBuffer(ByteBuffer direct) {
         super(direct);
         if (!direct.isDirect() || direct.capacity() < Long.BYTES) {
             throw new IllegalArgumentException("not a direct buffer of a word or more: " + direct);

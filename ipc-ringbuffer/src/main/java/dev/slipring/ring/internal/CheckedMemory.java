@@ -1,0 +1,45 @@
+package dev.slipring.ring.internal;
+
+import org.agrona.concurrent.AtomicBuffer;
+
+/** {@link Memory} over any buffer: one on the heap, or one that watches each access. */
+final class CheckedMemory extends Memory {
+    private CheckedMemory(AtomicBuffer buffer) {
+        super(buffer, 0);
+    }
+
+    /** Returns the supertype, so that verifying a caller does not load this class and cost each access a type check. */
+    static Memory over(AtomicBuffer buffer) {
+        return new CheckedMemory(buffer);
+    }
+
+    @Override
+    public long getLong(long offset) {
+        return buffer.getLong(Math.toIntExact(offset));
+    }
+
+    @Override
+    public long getLongVolatile(long offset) {
+        return buffer.getLongVolatile(Math.toIntExact(offset));
+    }
+
+    @Override
+    public void putLong(long offset, long value) {
+        buffer.putLong(Math.toIntExact(offset), value);
+    }
+
+    @Override
+    public void putLongRelease(long offset, long value) {
+        buffer.putLongRelease(Math.toIntExact(offset), value);
+    }
+
+    @Override
+    public boolean compareAndSetLong(long offset, long expected, long value) {
+        return buffer.compareAndSetLong(Math.toIntExact(offset), expected, value);
+    }
+
+    @Override
+    public void putByte(long offset, byte value) {
+        buffer.putByte(Math.toIntExact(offset), value);
+    }
+}
