@@ -120,12 +120,6 @@ public final class SharedTopic {
         }
 
         @Override
-        public long tailHint() {
-            // Ring.tail would take the next cell's line from a reader that spins on it.
-            return ring.tailHint();
-        }
-
-        @Override
         public long advanceHead(long position) {
             return ring.advanceHead(position);
         }

@@ -30,7 +30,10 @@ public final class Allocator {
 
     private boolean ownsSmallPage;
 
-    /** The first page of the run last owned, how much of it was filled before the open record, and its next word. */
+    /**
+     * The first page of the run last owned, how much of it is filled without and with the open record, and its next
+     * word.
+     */
     private int page;
 
     private int filledBefore;
@@ -52,11 +55,12 @@ public final class Allocator {
     /** Reserves a record of 1 byte or more. Returns its reference, the offset in the arena, or {@link #FULL}. */
     public int reserve(int length) {
         int bytes = BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
-        boolean appended = bytes < pageBytes && (ownsSmallPage ? hasRoom(bytes) : reopen(smallPage, bytes));
+        boolean appended = bytes < pageBytes && (ownsSmallPage ? fits(filled, bytes) : reopen(smallPage, bytes));
         if (!appended && !open(bytes)) {
             return FULL;
         }
-        filled = filledBefore + bytes;
+        filledBefore = filled;
+        filled += bytes;
         table.setFilled(page, Math.min(pageBytes, filled));
         return (page << pageShift) + filledBefore;
     }
@@ -98,7 +102,8 @@ public final class Allocator {
 
     /** Ends the open record, which was not published. Wait-free. */
     public void abort() {
-        table.setFilled(page, filledBefore);
+        filled = filledBefore;
+        table.setFilled(page, filled);
         if (wordOnRelease == PageTable.FREE) {
             // The next search begins at this empty run, and evicts nothing for it.
             table.setNext(page);
@@ -117,15 +122,8 @@ public final class Allocator {
         table.set(page, wordOnRelease);
     }
 
-    /** Returns whether the owned page has room, and notes where. */
-    private boolean hasRoom(int bytes) {
-        long found = table.filled(page);
-        filledBefore = (int) found;
-        return fits(found, bytes);
-    }
-
-    private boolean fits(long filled, int bytes) {
-        return filled >= 0 && filled <= pageBytes - bytes;
+    private boolean fits(long taken, int bytes) {
+        return taken >= 0 && taken <= pageBytes - bytes;
     }
 
     /** Takes a sealed page back to append to it. That overwrites nothing, so readers and hazard slots do not matter. */
@@ -138,10 +136,12 @@ public final class Allocator {
         }
         page = candidate;
         wordOnRelease = word;
-        if (!hasRoom(bytes)) {
+        long found = table.filled(candidate);
+        if (!fits(found, bytes)) {
             release();
             return false;
         }
+        filled = (int) found;
         smallPage = candidate;
         ownsSmallPage = true;
         return true;
@@ -161,7 +161,7 @@ public final class Allocator {
             return false;
         }
         page = first;
-        filledBefore = 0;
+        filled = 0;
         wordOnRelease = PageTable.FREE;
         if (small) {
             smallPage = first;

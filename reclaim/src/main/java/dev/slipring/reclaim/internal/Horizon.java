@@ -8,11 +8,6 @@ public interface Horizon {
     /** Returns a position above every record published before the call. */
     long tail();
 
-    /** Returns a lower bound of tail that is nearly always exact, and may be much cheaper to get. */
-    default long tailHint() {
-        return tail();
-    }
-
     /** Moves head towards a position, as far as lossless readers allow, and returns head. */
     long advanceHead(long position);
 }

@@ -56,7 +56,7 @@ final class RunFinder {
 
     private int find(int length) {
         head = horizon.head();
-        tail = Math.max(head, horizon.tailHint());
+        tail = horizon.tail();
         scanned = false;
         headIsHeld = false;
         // A run can be young out of turn, as after a long claim. Retiring it would drop all the history before it.
