@@ -8,7 +8,7 @@
 bool dead, slotFree, succeeded;
 byte sharedLocks;
 
-/* SharedWriter.claim, RingWriter.offer and SharedWriter.commit. A cached limit is an earlier look at head. */
+/* SharedWriter.claim, RingWriter.tryOffer and SharedWriter.commit. A cached limit is an earlier look at head. */
 inline publish(me) {
   do
   :: atomic { p = MAX(p, tailHint); assert(p <= tail) }
@@ -32,7 +32,7 @@ inline publish(me) {
         body[AT(p)] = me * LAST + p;
         if
 #ifndef NO_COMMIT_CAS
-        :: stamp[AT(p)] != STAMP(LAP(p), me, CLAIMED) -> atomic { voidCell(AT(p), me); p++ }
+        :: stamp[AT(p)] != STAMP(LAP(p), me, CLAIMED) -> atomic { voidCell(AT(p), me) }
         :: atomic { stamp[AT(p)] == STAMP(LAP(p), me, CLAIMED) ->
 #else
         :: atomic {

@@ -154,6 +154,7 @@ final class Delivery extends PayloadView implements Message {
         return entryOffset;
     }
 
+    /** Returns the length of the entry's record, or any length that fits in a cell if it has none. */
     int entryLength() {
         return entryLength;
     }

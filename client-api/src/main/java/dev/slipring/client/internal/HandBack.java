@@ -8,9 +8,9 @@ import dev.slipring.ring.internal.Memory;
  * Makes the cache lines that a lossless reader has read cheap for the publisher to write again.
  *
  * <p>A line that was only read stays in both processors' caches, and where they share no cache, getting it back for
- * writing is several times slower than fetching one that has moved away. So the reader stores one word of each line
- * back unchanged, which takes the line with it. Its gate still protects the entry then, so the store changes nothing,
- * wherever the reader dies or sleeps.
+ * writing is several times slower than fetching one that has moved away. So the reader makes a store to each line that
+ * changes nothing, which takes the line with it. Its gate still protects the entry then, so that holds wherever the
+ * reader dies or sleeps.
  *
  * <p>That pays only in a stream, and for the last reader to come by. Otherwise it would delay a reply, or take lines
  * from the other readers.

@@ -36,7 +36,8 @@ class PayloadView implements DirectBuffer {
 
     PayloadView(DirectBuffer source) {
         ByteBuffer bytes = source.byteBuffer();
-        boolean fixed = source instanceof FixedBuffer;
+        // A 32-bit JVM may tear the window.
+        boolean fixed = source instanceof FixedBuffer && UnsafeApi.addressSize() == Long.BYTES;
         this.source = source;
         this.readOnlyBytes = bytes == null ? null : bytes.asReadOnlyBuffer();
         this.address = fixed ? source.addressOffset() : NO_ADDRESS;

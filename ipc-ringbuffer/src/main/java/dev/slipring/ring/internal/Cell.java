@@ -10,9 +10,9 @@ package dev.slipring.ring.internal;
  * +--------+--------+--------------------------------+
  * </pre>
  *
- * Header and body mean nothing to the ring, except that bits 16 to 23 of every header must be zero: any writer may
- * store a zero there at any time, to bring the line into its cache. They may be read once the stamp is {@code READY} in
- * the reader's lap, and what was read is good if head had not passed the position afterwards.
+ * Header and body mean nothing to the ring, except that bits 16 to 23 of every header must be zero: any writer or
+ * reader may store a zero there at any time, to bring the line into its cache. They may be read once the stamp is
+ * {@code READY} in the reader's lap, and what was read is good if head had not passed the position afterwards.
  */
 public final class Cell {
     public static final int BYTES = 64;
