@@ -81,7 +81,7 @@ public final class Gates {
     }
 
     /** Returns the lowest cursor of an open gate, or {@link #NONE}. */
-    public long lowest() {
+    long lowest() {
         return lowestBesides(-1);
     }
 

@@ -23,6 +23,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** A lap is a whole number of rows, so the stamp changes only from one row to the next. */
     private final int rowMask;
 
+    private final Pace pace;
+
     /** A lower bound of tail, the offset of its cell, and the stamp that makes it an entry. */
     long next;
 
@@ -37,6 +39,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         this.memory = ring.memory;
         this.cursorsOffset = ring.cursorsOffset;
         this.rowMask = Math.min(FETCHED_CELLS, ring.cells()) - 1;
+        this.pace = new Pace(ring.gates());
         moveTo(ring.tail());
     }
 
@@ -96,6 +99,22 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         return commit();
     }
 
+    /**
+     * Sends for the line of the cell that an offer is about to take. Called first thing, it lets a processor that runs
+     * ahead of a request's arrival overlap that wait with the reply's.
+     */
+    public final void fetchNext() {
+        // Not if the cell is another writer's or still has a reader to come, from whom it would take the line.
+        if (pace.readersWait() && next < limit && memory.getLong(cursorsOffset + RingLayout.TAIL) <= next) {
+            memory.putByte(cell + Cell.ZERO_BYTE_OFFSET, (byte) 0);
+        }
+    }
+
+    /** Returns false if a lossless reader was behind when this writer last looked, which it does now and then. */
+    public final boolean readersWait() {
+        return pace.readersWait();
+    }
+
     /** Returns false if an offer now would be {@link #FULL}, so that a caller can spare itself a large copy. */
     public abstract boolean hasRoom();
 
@@ -123,6 +142,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         } else {
             moveTo(position + 1);
             fetchAhead(position + 1);
+            pace.rowEnded(position);
         }
     }
 
