@@ -19,6 +19,12 @@ public interface Topic extends AutoCloseable {
     TopicOptions options();
 
     /**
+     * Takes now the page faults that this process would otherwise take one by one, during its first lap of the ring and
+     * the arena. It changes nothing in the topic, and its time grows with the file's size.
+     */
+    void preTouch();
+
+    /**
      * Opens a publisher that shares the topic with others.
      *
      * @throws SlipringException if an exclusive publisher is open, or the topic has all the publishers it can take

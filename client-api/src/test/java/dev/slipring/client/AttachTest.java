@@ -1,6 +1,7 @@
 package dev.slipring.client;
 
 import static dev.slipring.testing.Await.PATIENCE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -15,6 +16,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -113,5 +116,36 @@ class AttachTest extends TopicFixture {
         assertThatThrownBy(() -> slipring.attach("t")).isInstanceOf(IllegalStateException.class);
         assertThat(slipring.stats("t").clients()).isEmpty();
         assertThat(slipring.stats("t").arenaUsedBytes()).isZero();
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void preTouchMapsTheWholeFileAndChangesNothing() throws IOException {
+        Topic topic = create(TopicOptions.defaults());
+        publish(topic.publisher(), 0, 3, 100);
+        Path file = directory.resolve("t.topic").toRealPath();
+        assertThat(mappedBytes(file)).isLessThan(Files.size(file));
+
+        topic.preTouch();
+
+        assertThat(mappedBytes(file)).isEqualTo(Files.size(file));
+        assertThat(pollAll(topic.subscribe(SubscriptionOptions.lossless().fromEarliest())))
+                .containsExactly(0, 1, 2);
+        topic.close();
+        assertThatThrownBy(topic::preTouch).isInstanceOf(IllegalStateException.class);
+    }
+
+    /** Returns the most that any one mapping of the file has in this process's page tables. */
+    private static long mappedBytes(Path file) throws IOException {
+        long most = 0;
+        boolean ours = false;
+        for (String line : Files.readAllLines(Path.of("/proc/self/smaps"), ISO_8859_1)) {
+            ours |= line.endsWith(file.getParent().getFileName() + "/" + file.getFileName());
+            if (ours && line.startsWith("Rss:")) {
+                most = Math.max(most, 1024 * Long.parseLong(line.replaceAll("\\D", "")));
+                ours = false;
+            }
+        }
+        return most;
     }
 }

@@ -76,6 +76,13 @@ public final class AttachedTopic implements Topic {
     }
 
     @Override
+    public void preTouch() {
+        // Not as a call, which a close would wait for: the mapping outlasts one.
+        checkUsable();
+        file.preTouch();
+    }
+
+    @Override
     public Publisher publisher() {
         return open(() -> TopicPublisher.open(shared, false));
     }

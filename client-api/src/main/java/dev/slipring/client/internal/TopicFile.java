@@ -29,6 +29,7 @@ public final class TopicFile {
     private final FileIdentity identity;
     private final TopicHeader header;
     private final SideFiles sideFiles;
+    private final MappedByteBuffer mapping;
     private final UnsafeBuffer buffer;
 
     private TopicFile(String name, Path path, boolean writable) throws IOException {
@@ -39,7 +40,7 @@ public final class TopicFile {
         try (FileChannel channel = openRegular(name, path, writable)) {
             this.header = TopicHeader.decode(readStart(channel), channel.size(), subject(name, path));
             FileChannel.MapMode mode = writable ? FileChannel.MapMode.READ_WRITE : FileChannel.MapMode.READ_ONLY;
-            MappedByteBuffer mapping = channel.map(mode, 0, header.layout().fileBytes());
+            this.mapping = channel.map(mode, 0, header.layout().fileBytes());
             this.buffer = new FixedBuffer(mapping);
         }
         this.sideFiles = new SideFiles(
@@ -117,6 +118,11 @@ public final class TopicFile {
 
     public UnsafeBuffer buffer() {
         return buffer;
+    }
+
+    /** Reads every page. In a memory file system that maps it for writing too. */
+    void preTouch() {
+        mapping.load();
     }
 
     /**

@@ -40,7 +40,7 @@ final class SlipringTransport implements Transport {
                     channel,
                     TopicOptions.defaults().cells(settings.number("cells")).arenaBytes(settings.number("arena")));
         }
-        Topic topic = slipring.attach(channel);
+        Topic topic = attach(channel);
         for (int client = 0; client < settings.integer("idle-clients"); client += 2) {
             topic.publisher();
             topic.subscribe(SubscriptionOptions.lossy());
@@ -52,6 +52,12 @@ final class SlipringTransport implements Transport {
         return settings.is("subscription", "sleeping")
                 ? limit -> subscription.poll(handler, limit, SLEEP)
                 : limit -> subscription.poll(handler, limit);
+    }
+
+    private Topic attach(String channel) {
+        Topic topic = slipring.attach(channel);
+        topic.preTouch();
+        return topic;
     }
 
     private SubscriptionOptions subscriptionOptions() {
@@ -67,7 +73,7 @@ final class SlipringTransport implements Transport {
 
     @Override
     public Sender sender(String channel) {
-        Topic topic = slipring.attach(channel);
+        Topic topic = attach(channel);
         Publisher publisher = settings.is("publisher", "exclusive") ? topic.exclusivePublisher() : topic.publisher();
         Sender sender = sender(publisher);
         if (!settings.is("subscription", "filtered")) {
