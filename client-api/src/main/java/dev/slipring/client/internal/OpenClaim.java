@@ -39,6 +39,7 @@ final class OpenClaim implements Claim {
     boolean tryOpen(int length) {
         publisher.enter();
         try {
+            publisher.writer().fetchNext();
             open = reserve(length);
         } finally {
             if (!open) {

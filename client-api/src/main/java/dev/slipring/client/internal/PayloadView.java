@@ -47,10 +47,14 @@ class PayloadView implements DirectBuffer {
     /** Moves the window to a range of the source. */
     final void moveTo(int offset, int length) {
         if (Integer.toUnsignedLong(offset) + Integer.toUnsignedLong(length) > reach) {
-            throw new IndexOutOfBoundsException(length + " bytes at " + offset + " are not within " + reach);
+            throw outside(offset, length);
         }
         window = (long) offset << Integer.SIZE | Integer.toUnsignedLong(length);
         lastReadEnd = 0;
+    }
+
+    private IndexOutOfBoundsException outside(int offset, int length) {
+        return new IndexOutOfBoundsException(length + " bytes at " + offset + " are not within " + reach);
     }
 
     final void empty() {

@@ -40,14 +40,24 @@ final class StreamReader extends LosslessReader {
             handBack.caughtUp();
             return 0;
         }
-        if (stamp != ready || loaded || first >= end || handBack.isStreaming() || !message.loadSingle(first, cell)) {
+        if (stamp != ready || !readAwaited(handler, cell)) {
             return super.read(handler, limit);
         }
-        // A message that was waited for takes the shortest way: each instruction here is latency.
-        handler.onMessage(message);
-        position = first + 1;
-        passedAlone();
         return limit == 1 ? 1 : 1 + super.read(handler, limit - 1);
+    }
+
+    /**
+     * Delivers a message that was waited for by the shortest way, or returns false if the cell is anything else. Within
+     * {@link #read}, where most polls find nothing, the JIT would take these calls for cold and leave them as calls.
+     */
+    private boolean readAwaited(MessageHandler handler, int cell) {
+        if (loaded || position >= end || handBack.isStreaming() || !message.loadSingle(position, cell)) {
+            return false;
+        }
+        handler.onMessage(message);
+        position++;
+        passedAlone();
+        return true;
     }
 
     @Override

@@ -20,6 +20,7 @@ public final class TopicPublisher extends Client implements Publisher {
     private final AtomicBuffer buffer;
     private final RingWriter writer;
     private final Allocator allocator;
+    private final WriteAhead writeAhead;
     private final Waker waker;
     private final int maxLength;
     private final UnsafeBuffer source = new UnsafeBuffer();
@@ -32,6 +33,7 @@ public final class TopicPublisher extends Client implements Publisher {
         this.buffer = topic.buffer;
         this.writer = exclusive ? RingWriter.exclusive(topic.ring) : RingWriter.shared(topic.ring, id);
         this.allocator = new Allocator(topic.arena, id, exclusive);
+        this.writeAhead = new WriteAhead(topic, allocator);
         this.waker = new Waker(topic);
         this.maxLength = topic.options.maxMessageLength();
         this.claim = new OpenClaim(this, allocator);
@@ -161,8 +163,8 @@ public final class TopicPublisher extends Client implements Publisher {
         try {
             position =
                     writer.offer(Entries.recordHeader(header), Entries.recordBody(reference, Entries.length(header)));
-            if (position != RingWriter.FULL && writer.readersWait()) {
-                WriteAhead.afterRecord(allocator, buffer);
+            if (position != RingWriter.FULL) {
+                writeAhead.afterRecord(position);
             }
         } catch (RuntimeException | Error e) {
             // It may have come after the commit, so keep the record as a cleaner would.

@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import java.util.Objects;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
@@ -25,14 +26,18 @@ public final class Gates {
     static final long NONE = Long.MAX_VALUE;
 
     private static final int CURSOR_OFFSET = 8;
+    private static final int KEEPING_UP = 3;
 
     private final AtomicBuffer buffer;
+    private final Memory memory;
     private final int gatesOffset;
     private final int usedOffset;
     private final int capacity;
 
     Gates(AtomicBuffer buffer, RingLayout layout) {
+        buffer.boundsCheck(layout.gatesOffset(), layout.gates() * SLOT_BYTES);
         this.buffer = buffer;
+        this.memory = Memory.of(buffer);
         this.gatesOffset = layout.gatesOffset();
         this.usedOffset = layout.cursorsOffset() + RingLayout.GATES_USED;
         this.capacity = layout.gates();
@@ -68,7 +73,7 @@ public final class Gates {
     /** Moves a cursor that has one writer. All positions below it must be final. Wait-free. */
     public void advance(int gate, long position) {
         // [gate] releases the reader's loads of these cells; pairs with the acquire in lowest.
-        buffer.putLongRelease(offset(gate) + CURSOR_OFFSET, position);
+        memory.putLongRelease(offset(Objects.checkIndex(gate, capacity)) + CURSOR_OFFSET, position);
     }
 
     /** Moves a cursor that several readers share, never backwards. Lock-free. */
@@ -78,6 +83,11 @@ public final class Gates {
 
     void announce(int gate, long position) {
         buffer.putLongVolatile(offset(gate) + CURSOR_OFFSET, position);
+    }
+
+    /** Returns whether no open gate is more than a few positions behind one. It steers only how lines are fetched. */
+    public boolean keepUpWith(long position) {
+        return lowest() >= position - KEEPING_UP;
     }
 
     /** Returns the lowest cursor of an open gate, or {@link #NONE}. */

@@ -23,7 +23,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** A lap is a whole number of rows, so the stamp changes only from one row to the next. */
     private final int rowMask;
 
-    private final Pace pace;
+    /** As {@link #limit}, or 0 if readers were behind when that was set: in a stream {@link #fetchNext} only costs. */
+    private long fetchLimit;
 
     /** A lower bound of tail, the offset of its cell, and the stamp that makes it an entry. */
     long next;
@@ -39,7 +40,6 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         this.memory = ring.memory;
         this.cursorsOffset = ring.cursorsOffset;
         this.rowMask = Math.min(FETCHED_CELLS, ring.cells()) - 1;
-        this.pace = new Pace(ring.gates());
         moveTo(ring.tail());
     }
 
@@ -105,14 +105,9 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
      */
     public final void fetchNext() {
         // Not if the cell is another writer's or still has a reader to come, from whom it would take the line.
-        if (pace.readersWait() && next < limit && memory.getLong(cursorsOffset + RingLayout.TAIL) <= next) {
+        if (next < fetchLimit && memory.getLong(cursorsOffset + RingLayout.TAIL) <= next) {
             memory.putByte(cell + Cell.ZERO_BYTE_OFFSET, (byte) 0);
         }
-    }
-
-    /** Returns false if a lossless reader was behind when this writer last looked, which it does now and then. */
-    public final boolean readersWait() {
-        return pace.readersWait();
     }
 
     /** Returns false if an offer now would be {@link #FULL}, so that a caller can spare itself a large copy. */
@@ -142,7 +137,6 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         } else {
             moveTo(position + 1);
             fetchAhead(position + 1);
-            pace.rowEnded(position);
         }
     }
 
@@ -171,6 +165,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
             head = ring.advanceHead(head + Math.max(1, cells / EVICTED_FRACTION));
         }
         limit = head + cells;
+        fetchLimit = ring.gates().keepUpWith(position) ? limit : 0;
         return position < limit;
     }
 

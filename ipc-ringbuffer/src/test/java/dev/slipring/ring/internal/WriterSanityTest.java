@@ -179,17 +179,10 @@ class WriterSanityTest {
     }
 
     @Test
-    void noticesWhenAReaderFallsBehindAndWhenItHasCaughtUp() {
-        long cursor = fixture.join(0, start);
-        for (int lag : new int[] {0, CELLS / 2, 0}) {
-            for (int number = 0; number < 3000; number++) {
-                writer.fetchNext();
-                long position = offer(writer, number);
-                assertThat(fixture.read(position)).isEqualTo(number);
-                cursor = Math.max(cursor, position + 1 - lag);
-                ring.gates().advance(0, cursor);
-            }
-            assertThat(writer.readersWait()).isEqualTo(lag == 0);
-        }
+    void gatesKeepUpUntilOneFallsBehind() {
+        assertThat(ring.gates().keepUpWith(start + CELLS)).isTrue();
+        fixture.join(0, start);
+        assertThat(ring.gates().keepUpWith(start + 1)).isTrue();
+        assertThat(ring.gates().keepUpWith(start + CELLS)).isFalse();
     }
 }
