@@ -192,7 +192,10 @@ class BridgeTest extends Hosts {
             media.drive(
                     now -> {
                         plain.offer(new UnsafeBuffer(bytes(100)));
-                        garbled.data.offer(new UnsafeBuffer(bytes(100)));
+                        // Once, since Aeron sets a response channel up only while its session is quiet.
+                        if (garbled.data.position() == 0) {
+                            garbled.data.offer(new UnsafeBuffer(bytes(100)));
+                        }
                         garbled.listen(now);
                         return 0;
                     },
@@ -200,6 +203,9 @@ class BridgeTest extends Hosts {
             assertThat(garbled.refusal()).contains("could not read the stream");
 
             // A refused session is freed when it ends, though it went on sending.
+            media.drive(
+                    now -> garbled.data.offer(new UnsafeBuffer(bytes(100))) > 0 ? 1 : 0,
+                    () -> garbled.data.position() > 1 << 20 || System.nanoTime() > deadline);
             garbled.data.close();
             BooleanSupplier freed = () -> receiver.notices.toString().contains("disconnected");
             media.drive(now -> 0, () -> freed.getAsBoolean() || System.nanoTime() > deadline);
