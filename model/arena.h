@@ -129,7 +129,7 @@ inline fillAndEnd(me) {
   fi
 }
 
-/* One turn of an allocator. It may keep its page for further records, as one that is alone does. */
+/* One turn of an allocator. It may keep its page for further records, as an exclusive or first publisher does. */
 inline allocate(me) {
   if
   :: reopen(me)

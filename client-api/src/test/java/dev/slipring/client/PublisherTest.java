@@ -128,8 +128,10 @@ class PublisherTest extends TopicFixture {
     void exceptionInAClaimAbortsItAndLeaksNothing(int length) throws Exception {
         Topic topic = create(SMALL);
         Subscription subscription = topic.subscribe();
-        Publisher publisher = topic.publisher();
+        Publisher first = topic.publisher();
+        Publisher second = topic.publisher();
         for (int i = 0; i < 1000; i++) {
+            Publisher publisher = i % 2 == 0 ? first : second;
             assertThatThrownBy(() -> {
                         try (Claim claim = publisher.claim(length, Duration.ZERO)) {
                             claim.buffer().putByte(length, (byte) 1);
@@ -137,8 +139,11 @@ class PublisherTest extends TopicFixture {
                     })
                     .isInstanceOf(IndexOutOfBoundsException.class);
         }
+        // The first keeps its page for small records while it is open.
+        assertThat(topic.stats().arenaUsedBytes()).isEqualTo(length == 100 ? 256 : 0);
+        first.close();
         assertThat(topic.stats().arenaUsedBytes()).isZero();
-        publish(publisher, 0, 1, length);
+        publish(second, 0, 1, length);
         assertThat(pollAll(subscription)).containsExactly(0);
     }
 

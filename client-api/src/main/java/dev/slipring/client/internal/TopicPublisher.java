@@ -32,7 +32,8 @@ public final class TopicPublisher extends Client implements Publisher {
         super(topic, seat);
         this.buffer = topic.buffer;
         this.writer = exclusive ? RingWriter.exclusive(topic.ring) : RingWriter.shared(topic.ring, id);
-        this.allocator = new Allocator(topic.arena, id, exclusive);
+        // The first of a topic's publishers is often its only one.
+        this.allocator = new Allocator(topic.arena, id, exclusive || (id == 1 && topic.arena.canSpareAPage()));
         this.writeAhead = new WriteAhead(topic, allocator);
         this.waker = new Waker(topic);
         this.maxLength = topic.options.maxMessageLength();

@@ -8,7 +8,7 @@ import org.agrona.BitUtil;
  *
  * <p>A publisher among others owns a page only while it writes a record. It seals the page after each one and reopens
  * it by CAS for the next, so an idle publisher holds nothing that could keep a large record out, and anyone can go on
- * filling a page that another began. A publisher that is alone keeps its page, and spares itself the CAS.
+ * filling a page that another began. One publisher at most may keep its page instead, and spare itself the CAS.
  *
  * <p>A publisher that sleeps while it owns a run costs the others that run. If it dies, {@link Arena#sealRunsOf} seals
  * it. The page's fill is stored before the record is published, so it covers every record that matters.
@@ -23,7 +23,7 @@ public final class Allocator {
     private final int pageBytes;
     private final int pageShift;
     private final long owned;
-    private final boolean alone;
+    private final boolean keepsPage;
 
     /** The page that small records go to, and whether it is owned now. */
     private int smallPage;
@@ -40,15 +40,15 @@ public final class Allocator {
     private int filled;
     private long wordOnRelease;
 
-    /** @param alone whether no other allocator can be open on the arena */
-    public Allocator(Arena arena, int owner, boolean alone) {
+    /** @param keepsPage true for an allocator that is alone, or for one only where {@link Arena#canSpareAPage} holds */
+    public Allocator(Arena arena, int owner, boolean keepsPage) {
         this.table = arena.table();
         this.finder = new RunFinder(arena, owner);
         this.dataOffset = arena.dataOffset;
         this.pageBytes = arena.pageBytes();
         this.pageShift = Integer.numberOfTrailingZeros(pageBytes);
         this.owned = PageTable.owned(owner);
-        this.alone = alone;
+        this.keepsPage = keepsPage;
         this.smallPage = table.lastOpened();
     }
 
@@ -112,7 +112,7 @@ public final class Allocator {
     }
 
     private void endRecord() {
-        if (!(alone && ownsSmallPage)) {
+        if (!(keepsPage && ownsSmallPage)) {
             release();
         }
     }

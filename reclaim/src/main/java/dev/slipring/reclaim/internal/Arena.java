@@ -47,6 +47,14 @@ public final class Arena {
         return 1 << pageShift;
     }
 
+    /**
+     * Returns whether a quarter of the arena still fits beside a held quarter and one page, wherever they lie. They
+     * leave three gaps, with one page less than three quarters between them.
+     */
+    public boolean canSpareAPage() {
+        return pages % 4 == 0;
+    }
+
     /** Returns where in the buffer a record lies, having checked a reference and length that may be anything. */
     public int offsetOf(long reference, int length) {
         if (reference < 0 || length < 0 || reference > ((long) pages << pageShift) - Math.max(length, 1)) {

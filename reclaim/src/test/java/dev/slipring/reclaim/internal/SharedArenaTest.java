@@ -33,6 +33,29 @@ class SharedArenaTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {16, 17, 18, 19})
+    void quarterFitsBesideAKeptPageAndAHeldQuarterWhereverTheyLie(int pages) {
+        for (int before = 0; before < pages; before++) {
+            for (int between = 0; between < pages; between++) {
+                Fixture small = new Fixture(pages, 0);
+                Allocator busy = small.allocator(2);
+                for (int page = 0; page < before; page++) {
+                    small.publish(busy, PAGE_BYTES);
+                }
+                small.publish(new Allocator(small.arena, 1, small.arena.canSpareAPage()), 1);
+                for (int page = 0; page < between; page++) {
+                    small.publish(busy, PAGE_BYTES);
+                }
+                small.protect(0, small.publish(busy, small.bytes / 4));
+
+                assertThat(small.publish(busy, small.bytes / 4))
+                        .as("%d before, %d between", before, between)
+                        .isNotNull();
+            }
+        }
+    }
+
     @Test
     void allocatorsThatComeAndGoShareAPage() {
         Written first = fixture.publish(allocator, 1);
