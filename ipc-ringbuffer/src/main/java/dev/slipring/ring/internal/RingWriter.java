@@ -9,11 +9,13 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** Returned in place of a position when a gate keeps head from moving. */
     public static final long FULL = -1;
 
+    /** Returned in place of a position by a commit that came too late. */
     static final long REVOKED = -2;
 
     /** A full ring gives up this fraction of its history at once, so that head moves seldom. */
     private static final int EVICTED_FRACTION = 8;
 
+    /** Cells are fetched ahead in rows of this many. */
     private static final int FETCHED_CELLS = 8;
 
     final Ring ring;
