@@ -39,7 +39,6 @@ final class OpenClaim implements Claim {
     boolean tryOpen(int length) {
         publisher.enter();
         try {
-            publisher.writer().fetchNext();
             open = reserve(length);
         } finally {
             if (!open) {

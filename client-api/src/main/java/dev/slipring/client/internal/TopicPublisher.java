@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A publisher: writes a long payload to the arena, then publishes one cell, then wakes sleepers. */
 public final class TopicPublisher extends Client implements Publisher {
+    /** The most that is copied so quickly that the cell's line can be sent for beforehand. */
+    private static final int MAX_QUICK_BYTES = 512;
+
     private final AtomicBuffer buffer;
     private final RingWriter writer;
     private final Allocator allocator;
@@ -128,7 +131,9 @@ public final class TopicPublisher extends Client implements Publisher {
     long offer(long header, DirectBuffer bytes, int offset, int length) {
         enter();
         try {
-            writer.fetchNext();
+            if (length <= MAX_QUICK_BYTES) {
+                writer.fetchNext();
+            }
             return announce(
                     Entries.isInline(length)
                             ? writer.offer(header, bytes, offset, length)

@@ -103,7 +103,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
 
     /**
      * Sends for the line of the cell that an offer is about to take. Called first thing, it lets a processor that runs
-     * ahead of a request's arrival overlap that wait with the reply's.
+     * ahead of a request's arrival overlap that wait with the reply's. Any earlier, and a spinning reader would have
+     * taken the line back before it is written.
      */
     public final void fetchNext() {
         // Not if the cell is another writer's or still has a reader to come, from whom it would take the line.
