@@ -239,11 +239,11 @@ public final class AttachedTopic implements Topic {
      * Does the {@link Housekeeper}'s chores, unless the topic is closed or gone. Returns whether a death elsewhere
      * could be keeping one of our clients waiting.
      */
-    boolean tend(boolean checkFile, boolean sweep) {
+    boolean tend(boolean sweep) {
         Lock open = calls.readLock();
         open.lock();
         try {
-            if (!closed && loss == null && checkFile) {
+            if (!closed && loss == null && sweep) {
                 checkFile();
             }
             if (closed || loss != null) {

@@ -18,8 +18,8 @@ final class Housekeeper implements Runnable {
     /** How often to look for a dead client that one of ours may be waiting for. */
     private static final long URGENT_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
-    private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(450);
-    private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
+    /** How often to check the files and sweep. A topic that has gone must be noticed within a second. */
+    private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(750);
 
     private static final List<AttachedTopic> TOPICS = new CopyOnWriteArrayList<>();
     private static volatile @Nullable Thread thread;
@@ -27,8 +27,7 @@ final class Housekeeper implements Runnable {
     /** Whether the thread will look again within {@link #URGENT_NANOS}. */
     private static volatile boolean urgent;
 
-    private long lastFileCheckNanos = System.nanoTime();
-    private long lastSweepNanos = lastFileCheckNanos;
+    private long lastSweepNanos = System.nanoTime();
     private @Nullable String lastFailure;
 
     private Housekeeper() {}
@@ -77,7 +76,7 @@ final class Housekeeper implements Runnable {
     public void run() {
         boolean soon = false;
         do {
-            LockSupport.parkNanos(soon ? URGENT_NANOS : FILE_CHECK_NANOS);
+            LockSupport.parkNanos(soon ? URGENT_NANOS : lastSweepNanos + SWEEP_NANOS - System.nanoTime());
             // An interrupt meant for others must neither end this thread nor keep it from parking.
             boolean unused = Thread.interrupted();
             boolean waiting = tendAll();
@@ -92,14 +91,12 @@ final class Housekeeper implements Runnable {
     private boolean tendAll() {
         long now = System.nanoTime();
         boolean sweep = now - lastSweepNanos >= SWEEP_NANOS;
-        boolean checkFiles = sweep || now - lastFileCheckNanos >= FILE_CHECK_NANOS;
         lastSweepNanos = sweep ? now : lastSweepNanos;
-        lastFileCheckNanos = checkFiles ? now : lastFileCheckNanos;
 
         boolean anyWaiting = false;
         for (AttachedTopic topic : TOPICS) {
             try {
-                anyWaiting |= topic.tend(checkFiles, sweep);
+                anyWaiting |= topic.tend(sweep);
             } catch (RuntimeException | VirtualMachineError e) {
                 // A damaged or truncated topic, or a full heap, must not stop the care of the others.
                 report(topic, e);
