@@ -79,17 +79,12 @@ final class HandBack {
     void entry(int cell, Delivery entry) {
         int length = entry.entryLength();
         if (covers(entry.position())) {
-            cell(cell);
+            Cell.touch(memory, cell);
             if (!Entries.isInline(length) && length <= MAX_RECORD_BYTES) {
                 rewriteLines(entry.entryOffset() & -Cell.BYTES, entry.readUpTo());
             }
         }
         count(1, Math.max(Cell.BYTES, length));
-    }
-
-    /** Hands back a cell's line, by the byte that anybody may zero at any time. */
-    void cell(long cell) {
-        memory.putByte(cell + Cell.ZERO_BYTE_OFFSET, (byte) 0);
     }
 
     /** Hands back lines of a record, which the gate must still protect. */

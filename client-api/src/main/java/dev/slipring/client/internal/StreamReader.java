@@ -97,7 +97,7 @@ final class StreamReader extends LosslessReader {
             handler.onMessage(message);
             position++;
             if (handingBack) {
-                handBack.cell(cell);
+                Cell.touch(memory, cell);
             }
             cell += Cell.BYTES;
         }

@@ -22,4 +22,9 @@ public final class Cell {
     public static final int BODY_BYTES = BYTES - BODY_OFFSET;
 
     private Cell() {}
+
+    /** Brings a cell's line into this cache for writing, by the byte that anybody may zero at any time. */
+    public static void touch(Memory memory, long cell) {
+        memory.putByte(cell + ZERO_BYTE_OFFSET, (byte) 0);
+    }
 }

@@ -34,10 +34,10 @@ public final class Gates {
     private final int usedOffset;
     private final int capacity;
 
-    Gates(AtomicBuffer buffer, RingLayout layout) {
-        buffer.boundsCheck(layout.gatesOffset(), layout.gates() * SLOT_BYTES);
-        this.buffer = buffer;
-        this.memory = Memory.of(buffer);
+    Gates(Memory memory, RingLayout layout) {
+        memory.buffer.boundsCheck(layout.gatesOffset(), layout.gates() * SLOT_BYTES);
+        this.buffer = memory.buffer;
+        this.memory = memory;
         this.gatesOffset = layout.gatesOffset();
         this.usedOffset = layout.cursorsOffset() + RingLayout.GATES_USED;
         this.capacity = layout.gates();

@@ -52,7 +52,7 @@ public final class Ring {
         buffer.boundsCheck(0, layout.end());
         this.buffer = buffer;
         this.memory = Memory.of(buffer);
-        this.gates = new Gates(buffer, layout);
+        this.gates = new Gates(memory, layout);
         this.cursorsOffset = layout.cursorsOffset();
         this.cellsOffset = layout.cellsOffset();
         this.mask = layout.cells() - 1;

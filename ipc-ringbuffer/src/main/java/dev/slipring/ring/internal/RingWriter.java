@@ -109,7 +109,7 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     public final void fetchNext() {
         // Not if the cell is another writer's or still has a reader to come, from whom it would take the line.
         if (next < fetchLimit && memory.getLong(cursorsOffset + RingLayout.TAIL) <= next) {
-            memory.putByte(cell + Cell.ZERO_BYTE_OFFSET, (byte) 0);
+            Cell.touch(memory, cell);
         }
     }
 
@@ -154,9 +154,9 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
      */
     private void fetchAhead(long row) {
         if (row + 2 * FETCHED_CELLS <= limit && rowMask == FETCHED_CELLS - 1) {
-            long first = ring.cellOffset(row + FETCHED_CELLS) + (long) Cell.ZERO_BYTE_OFFSET;
+            long first = ring.cellOffset(row + FETCHED_CELLS);
             for (int i = 0; i < FETCHED_CELLS; i++) {
-                memory.putByte(first + (long) i * Cell.BYTES, (byte) 0);
+                Cell.touch(memory, first + (long) i * Cell.BYTES);
             }
         }
     }

@@ -62,6 +62,10 @@ public final class Allocator {
         filledBefore = filled;
         filled += bytes;
         table.setFilled(page, Math.min(pageBytes, filled));
+        return reference();
+    }
+
+    private int reference() {
         return (page << pageShift) + filledBefore;
     }
 
@@ -81,7 +85,7 @@ public final class Allocator {
 
     /** Returns where in the buffer the open record begins. */
     public int offset() {
-        return dataOffset + (page << pageShift) + filledBefore;
+        return dataOffset + reference();
     }
 
     /** Returns how much of the arena the open record takes. */
