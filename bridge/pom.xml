@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>bridge</artifactId>
   <description>Carries a topic to another host.</description>
 
   <properties>
-    <module.name>dev.slipring.bridge</module.name>
     <not.a.library>true</not.a.library>
   </properties>
 

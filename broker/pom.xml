@@ -5,15 +5,11 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>broker</artifactId>
   <description>Creates, maps and supervises topics, embedded or standalone.</description>
-
-  <properties>
-    <module.name>dev.slipring.broker</module.name>
-  </properties>
 
   <dependencies>
     <dependency>
@@ -42,4 +38,18 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <!-- The optional dependencies serve only the command, which runs on the class path. -->
+          <compilerArgs combine.children="append">
+            <arg>--add-reads=dev.slipring.broker=ALL-UNNAMED</arg>
+          </compilerArgs>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

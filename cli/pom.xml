@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>cli</artifactId>
   <description>The slipring command.</description>
 
   <properties>
-    <module.name>dev.slipring.cli</module.name>
     <not.a.library>true</not.a.library>
     <program.name>slipring</program.name>
     <program.main>dev.slipring.cli.Main</program.main>
@@ -64,6 +63,11 @@
     <dependency>
       <groupId>dev.slipring</groupId>
       <artifactId>test-support</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

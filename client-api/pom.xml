@@ -5,15 +5,11 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>client-api</artifactId>
   <description>The topic file, attaching, liveness, publishers and subscriptions.</description>
-
-  <properties>
-    <module.name>dev.slipring.client</module.name>
-  </properties>
 
   <dependencies>
     <dependency>
@@ -40,6 +36,11 @@
     <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

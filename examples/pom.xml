@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>examples</artifactId>
   <description>Programs to learn from.</description>
 
   <properties>
-    <module.name>dev.slipring.examples</module.name>
     <not.a.library>true</not.a.library>
     <program.name>slipring-examples</program.name>
     <program.main>dev.slipring.examples.Examples</program.main>

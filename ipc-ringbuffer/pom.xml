@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>ipc-ringbuffer</artifactId>
   <description>The ring: cells, stamps and cursors.</description>
 
   <properties>
-    <module.name>dev.slipring.ring</module.name>
     <!-- All of this module is internal, so its Javadoc shows that. -->
     <javadoc.excludes/>
   </properties>

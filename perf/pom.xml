@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>perf</artifactId>
   <description>Benchmarks and stress tests.</description>
 
   <properties>
-    <module.name>dev.slipring.perf</module.name>
     <not.a.library>true</not.a.library>
     <program.name>slipring-perf</program.name>
     <program.main>dev.slipring.perf.Perf</program.main>

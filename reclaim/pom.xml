@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>reclaim</artifactId>
   <description>The arena of variable-length records, hazard slots and reclamation.</description>
 
   <properties>
-    <module.name>dev.slipring.reclaim</module.name>
     <!-- All of this module is internal, so its Javadoc shows that. -->
     <javadoc.excludes/>
   </properties>

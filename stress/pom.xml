@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>stress</artifactId>
   <description>jcstress tests of the memory orderings. Every build compiles them, and -Pjcstress runs them.</description>
 
   <properties>
-    <module.name>dev.slipring.stress</module.name>
     <not.a.library>true</not.a.library>
     <maven.install.skip>true</maven.install.skip>
     <jcstress.version>0.16</jcstress.version>

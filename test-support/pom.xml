@@ -5,14 +5,13 @@
   <parent>
     <groupId>dev.slipring</groupId>
     <artifactId>slipring-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>test-support</artifactId>
   <description>Child JVMs and patient waiting, for the tests of the other modules.</description>
 
   <properties>
-    <module.name>dev.slipring.testing</module.name>
     <not.a.library>true</not.a.library>
     <maven.install.skip>true</maven.install.skip>
   </properties>

@@ -5,10 +5,8 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.Access;
-import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -28,13 +26,13 @@ import org.slf4j.LoggerFactory;
 public final class Broker implements AutoCloseable {
     private final Slipring slipring;
     private final TopicStore store;
-    private final Access access;
+    private final Sharing access;
     private final Map<String, Topic> supervised = new HashMap<>();
     private boolean closed;
 
-    private Broker(Path directory, Access access) {
+    private Broker(Path directory, Sharing access) {
         this.slipring = Slipring.connect(directory);
-        this.store = new TopicStore(new TopicDirectory(directory));
+        this.store = new TopicStore(directory);
         this.access = access;
     }
 
@@ -45,7 +43,7 @@ public final class Broker implements AutoCloseable {
 
     /** Starts a broker on a directory. What it creates, the directory included, is private to the user. */
     public static Broker embedded(Path directory) {
-        return new Broker(directory, Access.PRIVATE);
+        return new Broker(directory, Sharing.PRIVATE);
     }
 
     /**
@@ -53,7 +51,7 @@ public final class Broker implements AutoCloseable {
      * missing or empty is opened to the group too; any other must be so already.
      */
     public static Broker embedded(Path directory, String unixGroup) {
-        return new Broker(directory, Access.sharedWith(unixGroup));
+        return new Broker(directory, Sharing.withGroup(unixGroup));
     }
 
     /** Returns the directory, as an absolute path. */
@@ -95,7 +93,7 @@ public final class Broker implements AutoCloseable {
     private void supervise(String name) {
         Topic topic = slipring.attach(name);
         try {
-            ((AttachedTopic) topic).keepLastValues();
+            TopicStore.keepLastValues(topic);
         } catch (SlipringException e) {
             if (e.reason() != Reason.LIMIT_REACHED) {
                 topic.close();

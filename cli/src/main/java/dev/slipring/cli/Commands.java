@@ -7,28 +7,28 @@ import java.util.Map;
 final class Commands {
     private Commands() {}
 
-    /** Returns each command's class in this package, by the name in its {@code @Command}. */
+    /** Returns each command's class below this package, by the name in its {@code @Command}. */
     static Map<String, String> classNames() {
         Map<String, String> commands = new LinkedHashMap<>();
         // Messages
-        commands.put("publish", "PublishCommand");
-        commands.put("tail", "TailCommand");
+        commands.put("publish", "command.pipe.PublishCommand");
+        commands.put("tail", "command.pipe.TailCommand");
 
         // Topics and operation
-        commands.put("topic", "TopicCommand");
-        commands.put("subscription", "SubscriptionCommand");
-        commands.put("drain", "DrainCommand");
-        commands.put("stat", "StatCommand");
-        commands.put("top", "TopCommand");
-        commands.put("check", "CheckCommand");
-        commands.put("doctor", "DoctorCommand");
-        commands.put("broker", "BrokerCommand");
+        commands.put("topic", "command.topic.TopicCommand");
+        commands.put("subscription", "command.topic.SubscriptionCommand");
+        commands.put("drain", "command.topic.DrainCommand");
+        commands.put("stat", "command.monitor.StatCommand");
+        commands.put("top", "command.monitor.TopCommand");
+        commands.put("check", "command.topic.CheckCommand");
+        commands.put("doctor", "command.monitor.DoctorCommand");
+        commands.put("broker", "command.daemon.BrokerCommand");
 
         // Other hosts
-        commands.put("bridge", "BridgeCommand");
+        commands.put("bridge", "command.daemon.BridgeCommand");
 
         // Getting started
-        commands.put("demo", "DemoCommand");
+        commands.put("demo", "demo.DemoCommand");
         commands.put("completion", "CompletionCommand");
 
         commands.put("help", "HelpCommand");

@@ -1,5 +1,7 @@
 package dev.slipring.cli;
 
+import dev.slipring.cli.options.CommonOptions;
+import dev.slipring.cli.terminal.Console;
 import picocli.AutoComplete;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

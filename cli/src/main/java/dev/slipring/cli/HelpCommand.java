@@ -1,5 +1,6 @@
 package dev.slipring.cli;
 
+import dev.slipring.cli.options.CommonOptions;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine;

@@ -11,6 +11,7 @@ import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import dev.slipring.cli.terminal.Escapes;
 import java.nio.charset.StandardCharsets;
 import java.time.temporal.ChronoUnit;
 

@@ -1,5 +1,9 @@
 package dev.slipring.cli;
 
+import dev.slipring.cli.options.DurationConverter;
+import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.options.RootCommand;
+import dev.slipring.cli.terminal.Console;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;

@@ -1,5 +1,7 @@
 package dev.slipring.cli;
 
+import dev.slipring.cli.options.RootCommand;
+import dev.slipring.cli.terminal.Console;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,5 +1,6 @@
 package dev.slipring.cli;
 
+import dev.slipring.cli.options.Exit;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 

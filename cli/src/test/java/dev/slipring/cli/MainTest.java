@@ -3,6 +3,9 @@ package dev.slipring.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import dev.slipring.cli.options.DurationConverter;
+import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.options.SizeConverter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

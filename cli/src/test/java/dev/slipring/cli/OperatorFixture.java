@@ -12,37 +12,37 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A directory for the operators' commands to look at, and a client's connection to it. */
-abstract class OperatorFixture {
+public abstract class OperatorFixture {
     @TempDir
-    Path directory;
+    public Path directory;
 
-    Slipring slipring;
+    public Slipring slipring;
 
     @BeforeEach
-    void connect() {
+    public void connect() {
         slipring = Slipring.connect(directory);
     }
 
     @AfterEach
-    void disconnect() {
+    public void disconnect() {
         slipring.close();
     }
 
-    Run run(Object... arguments) {
+    public Run run(Object... arguments) {
         return Run.in(directory, arguments);
     }
 
     /** Creates a topic of 8 cells, and attaches to it. */
-    Topic create(String name) {
+    public Topic create(String name) {
         run("topic", "create", name, "--cells", 8, "--arena", "64k").succeeds();
         return slipring.attach(name);
     }
 
-    void createDamaged(String name) throws IOException {
+    public void createDamaged(String name) throws IOException {
         Files.writeString(directory.resolve(name + ".topic"), "something else");
     }
 
-    static void publish(Topic topic, int count) throws InterruptedException {
+    public static void publish(Topic topic, int count) throws InterruptedException {
         try (Publisher publisher = topic.publisher()) {
             for (int i = 0; i < count; i++) {
                 publisher.publish(0, new byte[1], Await.PATIENCE);

@@ -3,6 +3,8 @@ package dev.slipring.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.terminal.Console;
 import dev.slipring.testing.Await;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -13,7 +15,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** One run of the command, on a thread of this JVM and with streams of its own. Closing interrupts it. */
-final class Run implements AutoCloseable {
+public final class Run implements AutoCloseable {
     private final ByteArrayOutputStream out = new ByteArrayOutputStream();
     private final ByteArrayOutputStream err = new ByteArrayOutputStream();
     private final String[] arguments;
@@ -28,42 +30,42 @@ final class Run implements AutoCloseable {
     }
 
     /** Prepares a run with exactly these arguments. */
-    static Run of(Object... arguments) {
+    public static Run of(Object... arguments) {
         return new Run(Stream.of(arguments));
     }
 
     /** Prepares a run on a directory of topics. */
-    static Run in(Path directory, Object... arguments) {
+    public static Run in(Path directory, Object... arguments) {
         return new Run(Stream.concat(Stream.of("--dir", directory), Stream.of(arguments)));
     }
 
-    Run input(String text) {
+    public Run input(String text) {
         return input(text.getBytes(UTF_8));
     }
 
-    Run input(byte[] bytes) {
+    public Run input(byte[] bytes) {
         return input(new ByteArrayInputStream(bytes));
     }
 
-    Run input(InputStream stream) {
+    public Run input(InputStream stream) {
         in = stream;
         return this;
     }
 
     /** Sends standard output here, rather than keeping it. */
-    Run output(OutputStream stream) {
+    public Run output(OutputStream stream) {
         sink = stream;
         return this;
     }
 
     /** Makes standard output and standard error pass for terminals. */
-    Run onTerminal() {
+    public Run onTerminal() {
         terminal = true;
         return this;
     }
 
     /** Starts the run, unless it has started. */
-    Run start() {
+    public Run start() {
         if (thread == null) {
             Console console = new Console(in, sink, err, terminal, terminal);
             thread = new Thread(() -> exitCode = Main.run(console, arguments), String.join(" ", arguments));
@@ -74,55 +76,55 @@ final class Run implements AutoCloseable {
     }
 
     /** Runs to the end and returns the exit code. */
-    int exitCode() {
+    public int exitCode() {
         start();
         Await.until("the end of '" + thread.getName() + "'", () -> !thread.isAlive());
         return exitCode;
     }
 
     /** Runs to the end and asserts the exit code. */
-    Run exits(int expected) {
+    public Run exits(int expected) {
         int actual = exitCode();
         assertThat(actual).as("exit code, after: %s", err()).isEqualTo(expected);
         return this;
     }
 
-    Run succeeds() {
+    public Run succeeds() {
         return exits(Exit.DONE);
     }
 
     /** Does what Ctrl-C does, and waits for the end. */
-    Run interrupt() {
+    public Run interrupt() {
         thread.interrupt();
         exitCode();
         return this;
     }
 
-    Run awaitOut(String text) {
+    public Run awaitOut(String text) {
         start();
         Await.until("'" + text + "' on standard output", () -> out().contains(text));
         return this;
     }
 
-    Run awaitErr(String text) {
+    public Run awaitErr(String text) {
         start();
         Await.until("'" + text + "' on standard error", () -> err().contains(text));
         return this;
     }
 
-    byte[] bytes() {
+    public byte[] bytes() {
         return out.toByteArray();
     }
 
-    String out() {
+    public String out() {
         return out.toString(UTF_8);
     }
 
-    List<String> lines() {
+    public List<String> lines() {
         return out().lines().toList();
     }
 
-    String err() {
+    public String err() {
         return err.toString(UTF_8);
     }
 

@@ -1,9 +1,9 @@
 package dev.slipring.client;
 
 import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.Backoff;
-import dev.slipring.client.internal.StatsReader;
-import dev.slipring.client.internal.TopicDirectory;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.inspect.StatsReader;
+import dev.slipring.client.internal.support.Backoff;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashSet;

@@ -1,8 +1,8 @@
 package dev.slipring.client;
 
-import dev.slipring.client.internal.Names;
-import dev.slipring.client.internal.SubscriptionSpec;
-import dev.slipring.client.internal.SubscriptionSpec.Start;
+import dev.slipring.client.internal.subscribe.SubscriptionSpec;
+import dev.slipring.client.internal.subscribe.SubscriptionSpec.Start;
+import dev.slipring.client.internal.support.Names;
 import java.util.Objects;
 
 /**
@@ -23,10 +23,6 @@ public final class SubscriptionOptions {
         LOSSY,
         /** A named work queue: each entry goes to one worker. Publishers wait for it until it is deleted. */
         GROUP
-    }
-
-    static {
-        SubscriptionSpec.readOptionsWith(options -> options.spec);
     }
 
     private final SubscriptionSpec spec;

@@ -1,7 +1,7 @@
 package dev.slipring.client;
 
-import dev.slipring.client.internal.LastValueLayout;
-import dev.slipring.client.internal.Sizes;
+import dev.slipring.client.internal.file.LastValueLayout;
+import dev.slipring.client.internal.support.Sizes;
 import java.util.Arrays;
 
 /** A topic's geometry, which is fixed when it is created. Immutable: each setter returns a changed copy. */

@@ -1,6 +1,6 @@
 package dev.slipring.client;
 
-import dev.slipring.client.internal.Sleeper;
+import dev.slipring.client.internal.SubscriptionSet;
 import java.time.Duration;
 
 /**
@@ -16,7 +16,7 @@ import java.time.Duration;
 public interface WaitSet extends AutoCloseable {
     /** Creates a wait set over one or more open subscriptions. */
     static WaitSet of(Subscription... subscriptions) {
-        return Sleeper.waitSet(subscriptions);
+        return new SubscriptionSet(subscriptions);
     }
 
     /**

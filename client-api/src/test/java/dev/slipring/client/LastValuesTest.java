@@ -8,8 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.testing.Await;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -283,7 +282,7 @@ class LastValuesTest extends TopicFixture {
 
         assertThat(topic.subscriberCount()).isZero();
         LastValues values = topic.lastValues();
-        new TopicStore(new TopicDirectory(directory)).delete("t", false);
+        new TopicStore(directory).delete("t", false);
         assertFails(topic::publisher, Reason.TOPIC_GONE, "deleted");
         assertFails(() -> values.lookUp(1), Reason.TOPIC_GONE, "deleted");
         topic.close();

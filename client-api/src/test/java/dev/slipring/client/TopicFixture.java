@@ -4,9 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.Access;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -47,7 +46,7 @@ abstract class TopicFixture {
     }
 
     Topic create(String name, TopicOptions options) {
-        new TopicStore(new TopicDirectory(slipring.directory())).create(name, options, Access.PRIVATE);
+        new TopicStore(slipring.directory()).create(name, options, Sharing.PRIVATE);
         return slipring.attach(name);
     }
 

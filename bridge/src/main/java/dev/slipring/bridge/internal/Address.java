@@ -1,6 +1,5 @@
 package dev.slipring.bridge.internal;
 
-import dev.slipring.client.internal.HostAndPort;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.UnknownHostException;

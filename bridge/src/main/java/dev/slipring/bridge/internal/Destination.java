@@ -1,6 +1,6 @@
 package dev.slipring.bridge.internal;
 
-import dev.slipring.client.internal.Names;
+import dev.slipring.client.internal.support.Names;
 import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import java.util.UUID;

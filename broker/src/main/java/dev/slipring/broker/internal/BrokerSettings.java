@@ -1,7 +1,7 @@
 package dev.slipring.broker.internal;
 
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.admin.Sharing;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record BrokerSettings(
         Path directory,
-        Access access,
+        Sharing access,
         List<DeclaredTopic> topics,
         @Nullable InetSocketAddress metrics,
         boolean lockMemory,
@@ -29,6 +29,6 @@ public record BrokerSettings(
 
     /** Returns settings that only supervise a directory. */
     public static BrokerSettings plain(Path directory) {
-        return new BrokerSettings(directory, Access.PRIVATE, List.of(), null, false, null);
+        return new BrokerSettings(directory, Sharing.PRIVATE, List.of(), null, false, null);
     }
 }

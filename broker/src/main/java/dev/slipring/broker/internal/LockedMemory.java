@@ -2,9 +2,8 @@ package dev.slipring.broker.internal;
 
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.Sizes;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicFile;
+import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.client.internal.support.Sizes;
 import java.io.IOException;
 import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -20,8 +19,8 @@ final class LockedMemory implements AutoCloseable {
         this.mapping = mapping;
     }
 
-    static LockedMemory of(TopicDirectory directory, String name) {
-        UnsafeBuffer mapping = TopicFile.open(directory, name, false).buffer();
+    static LockedMemory of(TopicStore directory, String name) {
+        UnsafeBuffer mapping = directory.map(name);
         try {
             Native.lock(mapping.addressOffset(), mapping.capacity());
             return new LockedMemory(mapping);

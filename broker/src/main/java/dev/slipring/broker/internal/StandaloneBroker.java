@@ -3,9 +3,7 @@ package dev.slipring.broker.internal;
 import dev.slipring.broker.internal.BrokerSettings.DeclaredTopic;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.StatsReader;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.TopicStore;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,12 +24,11 @@ public final class StandaloneBroker implements AutoCloseable {
 
     /** Takes the directory, creates the declared topics and makes the first round. */
     public static StandaloneBroker start(BrokerSettings settings) {
-        TopicDirectory directory = new TopicDirectory(settings.directory());
+        TopicStore directory = new TopicStore(settings.directory());
         if (settings.cpu() != null) {
             Native.runOnlyOn(settings.cpu());
         }
-        TopicStore store = new TopicStore(directory);
-        store.prepareDirectory(settings.access());
+        directory.prepareDirectory(settings.access());
         Supervisor supervisor = new Supervisor(directory, settings.lockMemory());
         StandaloneBroker broker = new StandaloneBroker(BrokerLock.take(directory.path()), supervisor);
         try {
@@ -40,7 +37,7 @@ public final class StandaloneBroker implements AutoCloseable {
                 LOG.info("serving metrics at {}", broker.metrics.url());
             }
             for (DeclaredTopic topic : settings.topics()) {
-                if (store.create(topic.name(), topic.options(), settings.access())) {
+                if (directory.create(topic.name(), topic.options(), settings.access())) {
                     LOG.info("{}: created with {}", topic.name(), topic.options());
                 } else {
                     compare(directory, topic);
@@ -56,9 +53,9 @@ public final class StandaloneBroker implements AutoCloseable {
     }
 
     /** A topic that differs may be in use, so it is no reason to leave the others unsupervised. */
-    private static void compare(TopicDirectory directory, DeclaredTopic declared) {
+    private static void compare(TopicStore directory, DeclaredTopic declared) {
         try {
-            TopicOptions actual = StatsReader.read(directory, declared.name()).options();
+            TopicOptions actual = directory.stats(declared.name()).options();
             if (!actual.equals(declared.options())) {
                 LOG.error(
                         "{}: topic '{}' exists with another geometry, and is left as it is. It has {}. The file asks"

@@ -5,9 +5,7 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
-import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.TopicStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.HashSet;
@@ -36,7 +34,7 @@ final class Supervisor implements AutoCloseable {
     /** Why a topic cannot be used, and the attributes that its file had then. */
     private record Trouble(String message, Map<String, Object> file) {}
 
-    private final TopicDirectory directory;
+    private final TopicStore directory;
     private final Slipring slipring;
     private final boolean lockMemory;
     private final Map<String, Watched> watched = new ConcurrentHashMap<>();
@@ -45,7 +43,7 @@ final class Supervisor implements AutoCloseable {
     private long rounds;
     private boolean dropped;
 
-    Supervisor(TopicDirectory directory, boolean lockMemory) {
+    Supervisor(TopicStore directory, boolean lockMemory) {
         this.directory = directory;
         this.slipring = Slipring.connect(directory.path());
         this.lockMemory = lockMemory;
@@ -71,7 +69,7 @@ final class Supervisor implements AutoCloseable {
             }
         }
         if (chores || dropped) {
-            new TopicStore(directory).tidy();
+            directory.tidy();
         }
         if (dropped) {
             // Only the collector unmaps a topic, and until then a deleted one keeps its memory. An idle broker would
@@ -122,7 +120,7 @@ final class Supervisor implements AutoCloseable {
     /** This takes a subscription slot, so where none is free it is tried again in each round. */
     private void keepLastValues(Topic topic) {
         try {
-            ((AttachedTopic) topic).keepLastValues();
+            TopicStore.keepLastValues(topic);
             if (withoutKeeper.remove(topic.name())) {
                 LOG.info("{}: keeping last values", topic.name());
             }

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicFile;
-import dev.slipring.client.internal.TopicLayout;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.file.TopicFile;
+import dev.slipring.client.internal.file.TopicLayout;
 import dev.slipring.testing.Await;
 import java.io.IOException;
 import java.nio.file.Files;

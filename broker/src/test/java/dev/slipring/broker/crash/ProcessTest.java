@@ -9,10 +9,10 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
-import dev.slipring.client.internal.Access;
-import dev.slipring.client.internal.Checker;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.inspect.Checker;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.IOException;
@@ -60,7 +60,7 @@ abstract class ProcessTest {
     }
 
     void create(String name, TopicOptions options) {
-        new TopicStore(new TopicDirectory(directory)).create(name, options, Access.PRIVATE);
+        new TopicStore(directory).create(name, options, Sharing.PRIVATE);
     }
 
     /** Attaches on first use. Until then this JVM cleans up after nobody. */

@@ -10,12 +10,13 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
-import dev.slipring.client.internal.Access;
 import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.Draft;
-import dev.slipring.client.internal.SharedTopic;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicFile;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.file.TopicFile;
+import dev.slipring.client.internal.os.Access;
+import dev.slipring.client.internal.os.Draft;
+import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.client.internal.wake.SocketSignals;
 import dev.slipring.testing.Await;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -301,7 +302,8 @@ public final class Puppet {
                 return changed;
             }
         };
-        new SharedTopic(TOPIC, file.header(), buffer, file.openLock(), file.sideFiles(), 0).recovery.sweep();
+        new SharedTopic(TOPIC, file.header(), buffer, file.openLock(), file.sideFiles(), SocketSignals.UNATTENDED, 0)
+                .recovery.sweep();
     }
 
     /** Cleans up after whoever looks dead from here, and returns the serials of the clients that are left. */

@@ -5,9 +5,8 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.Access;
-import dev.slipring.client.internal.TopicDirectory;
-import dev.slipring.client.internal.TopicStore;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -33,7 +32,7 @@ abstract class Fixture {
     @BeforeEach
     void open() {
         slipring = Slipring.connect(directory);
-        store = new TopicStore(new TopicDirectory(directory));
+        store = new TopicStore(directory);
         AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
             @Override
             protected void append(ILoggingEvent event) {
@@ -51,7 +50,7 @@ abstract class Fixture {
     }
 
     Path create(String name) {
-        store.create(name, SMALL, Access.PRIVATE);
+        store.create(name, SMALL, Sharing.PRIVATE);
         return directory.resolve(name + ".topic");
     }
 

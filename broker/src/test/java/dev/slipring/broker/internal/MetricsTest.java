@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assumptions.abort;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
-import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.IOException;
@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 class MetricsTest extends Fixture {
     private StandaloneBroker start(int port) {
         InetSocketAddress address = new InetSocketAddress("127.0.0.1", port);
-        return StandaloneBroker.start(new BrokerSettings(directory, Access.PRIVATE, List.of(), address, false, null));
+        return StandaloneBroker.start(new BrokerSettings(directory, Sharing.PRIVATE, List.of(), address, false, null));
     }
 
     /** Returns the metrics of a damaged topic, and of a full one with every kind of subscription. */

@@ -9,7 +9,7 @@ import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
-import dev.slipring.client.internal.Access;
+import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.File;
@@ -84,7 +84,7 @@ class StandaloneBrokerTest extends Fixture {
                 new DeclaredTopic("old", SMALL.cells(16), "file:2"),
                 new DeclaredTopic("new", SMALL.cells(32), "file:4"));
 
-        StandaloneBroker.start(new BrokerSettings(directory, Access.PRIVATE, topics, null, false, null))
+        StandaloneBroker.start(new BrokerSettings(directory, Sharing.PRIVATE, topics, null, false, null))
                 .close();
 
         assertThat(log).anyMatch(line -> line.matches("ERROR file:2: topic 'old' .* has 8 cells.* for 16 cells.*"));
@@ -134,7 +134,7 @@ class StandaloneBrokerTest extends Fixture {
 
     @Test
     void lastValuesAreKeptOnceASlotIsFree() {
-        store.create("t", SMALL.lastValues(4).maxSubscriptions(1), Access.PRIVATE);
+        store.create("t", SMALL.lastValues(4).maxSubscriptions(1), Sharing.PRIVATE);
         Topic topic = slipring.attach("t");
         topic.subscribe();
         try (StandaloneBroker broker = start()) {
@@ -207,7 +207,7 @@ class StandaloneBrokerTest extends Fixture {
 
     @Test
     void topicTruncatedUnderTheBrokerDoesNotEndIt() throws IOException {
-        store.create("t", SMALL.lastValues(4), Access.PRIVATE);
+        store.create("t", SMALL.lastValues(4), Sharing.PRIVATE);
         Path file = directory.resolve("t.topic");
         try (StandaloneBroker broker = start()) {
             Files.write(file, new byte[0]);

@@ -8,6 +8,24 @@ import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.file.TopicFile;
+import dev.slipring.client.internal.inspect.Drain;
+import dev.slipring.client.internal.inspect.StatsReader;
+import dev.slipring.client.internal.lastvalue.LastValueKeeper;
+import dev.slipring.client.internal.lastvalue.LastValueLookup;
+import dev.slipring.client.internal.lastvalue.LastValueWriter;
+import dev.slipring.client.internal.os.LockFile;
+import dev.slipring.client.internal.publish.TopicPublisher;
+import dev.slipring.client.internal.subscribe.Joiner;
+import dev.slipring.client.internal.subscribe.Worker;
+import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.client.internal.support.Names;
+import dev.slipring.client.internal.support.Reports;
+import dev.slipring.client.internal.tables.Client;
+import dev.slipring.client.internal.tables.ClientTable;
+import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.client.internal.wake.SocketSignals;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -37,7 +55,7 @@ public final class AttachedTopic implements Topic {
     private AttachedTopic(TopicFile file, LockFile lock, Consumer<Topic> onClose) {
         this.file = file;
         this.lock = lock;
-        this.shared = new SharedTopic(file, lock);
+        this.shared = new SharedTopic(file, lock, new SocketSignals(Housekeeper::hurry));
         this.onClose = onClose;
     }
 
@@ -94,7 +112,7 @@ public final class AttachedTopic implements Topic {
 
     @Override
     public Subscription subscribe(SubscriptionOptions options) {
-        return open(() -> Reader.open(shared, SubscriptionSpec.of(options)));
+        return open(() -> Readers.open(shared, options));
     }
 
     @Override
@@ -280,24 +298,9 @@ public final class AttachedTopic implements Topic {
                     keeper.stop();
                 }
             }
-            closeAll(clients);
+            Client.closeAll(clients);
         } finally {
             lock.release();
-        }
-    }
-
-    /** Closes every client, even if one fails on a damaged topic. */
-    private static void closeAll(List<Client> clients) {
-        RuntimeException failure = null;
-        for (Client client : clients) {
-            try {
-                client.close();
-            } catch (RuntimeException e) {
-                failure = e;
-            }
-        }
-        if (failure != null) {
-            throw failure;
         }
     }
 }

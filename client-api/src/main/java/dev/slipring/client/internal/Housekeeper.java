@@ -12,7 +12,7 @@ import org.slf4j.LoggerFactory;
  * clients and notices topics that have gone. Every attached JVM has one, so traffic never depends on a broker. It ends
  * when nothing is attached.
  *
- * <p>Its timers decide only when to look. What it finds is decided by {@link Liveness}.
+ * <p>Its timers decide only when to look. What it finds is decided by {@code Liveness}.
  */
 final class Housekeeper implements Runnable {
     /** How often to look for a dead client that one of ours may be waiting for. */
@@ -65,7 +65,7 @@ final class Housekeeper implements Runnable {
     }
 
     private static synchronized boolean retireIfIdle() {
-        if (LockFile.closeUnused() || !TOPICS.isEmpty()) {
+        if (!TOPICS.isEmpty()) {
             return false;
         }
         thread = null;

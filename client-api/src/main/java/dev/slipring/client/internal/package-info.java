@@ -1,13 +1,10 @@
 /**
- * The client's machinery. Not an API for users: it changes between releases.
+ * Wiring: attaches a topic, opens the right kind of client, and runs the housekeeper. Nothing in or below this package
+ * is API for users.
  *
- * <ul>
- *   <li>Files: {@code TopicDirectory}, {@code TopicStore}, {@code TopicFile}, {@code LockFile}.
- *   <li>The mapping: {@code TopicLayout}, {@code SharedTopic} and its tables.
- *   <li>Clients: {@code TopicPublisher}, and the {@code Reader}s.
- *   <li>Sleeping: {@code Sleepers}, {@code Sleeper}, {@code Doorbell}, {@code Waker}.
- *   <li>After a death: {@code Recovery}, run by the {@code Housekeeper}.
- * </ul>
+ * <p>It may use every package below it but {@code admin}. Those form layers, each of which may use only the later ones:
+ * {@code publish}, {@code inspect}, {@code lastvalue}, {@code subscribe}, {@code wake}, {@code tables}, {@code file},
+ * {@code os}, {@code support}.
  */
 @NullMarked
 package dev.slipring.client.internal;

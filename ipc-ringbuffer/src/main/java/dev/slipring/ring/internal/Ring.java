@@ -84,6 +84,11 @@ public final class Ring {
         return cellsOffset + ((int) position & mask) * Cell.BYTES;
     }
 
+    /** Copies a position's cell to another place in the buffer. The caller checks afterwards that it was still kept. */
+    public void copyCell(long position, int target) {
+        buffer.putBytes(target, buffer, cellOffset(position), Cell.BYTES);
+    }
+
     public long lap(long position) {
         return (position >>> lapShift) + 1;
     }

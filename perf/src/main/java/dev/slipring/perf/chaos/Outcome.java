@@ -2,8 +2,9 @@ package dev.slipring.perf.chaos;
 
 import dev.slipring.client.Slipring;
 import dev.slipring.client.TopicStats;
-import dev.slipring.client.internal.Checker;
-import dev.slipring.client.internal.TopicDirectory;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.inspect.Checker;
+import dev.slipring.client.internal.support.CheckReport;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,7 +35,7 @@ record Outcome(
         long leaked = 0;
         List<String> problems = new ArrayList<>();
         for (String name : Role.TOPICS) {
-            Checker.Report report = Checker.check(new TopicDirectory(slipring.directory()), name);
+            CheckReport report = Checker.check(new TopicDirectory(slipring.directory()), name);
             report.problems().forEach(problem -> problems.add("topic '" + name + "': " + problem));
             TopicStats stats = slipring.stats(name);
             revocations += stats.revocations();

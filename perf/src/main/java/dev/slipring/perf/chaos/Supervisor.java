@@ -4,7 +4,7 @@ import dev.slipring.broker.Broker;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.Reports;
+import dev.slipring.client.internal.support.Reports;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

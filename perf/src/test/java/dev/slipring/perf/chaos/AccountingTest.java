@@ -10,7 +10,7 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.SharedTopic;
+import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.Allocator;
 import dev.slipring.testing.Await;
 import java.io.IOException;

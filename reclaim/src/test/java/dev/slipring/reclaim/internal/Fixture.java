@@ -1,5 +1,6 @@
 package dev.slipring.reclaim.internal;
 
+import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -45,7 +46,7 @@ final class Fixture implements Horizon {
 
     Fixture(int pages, long start) {
         ArenaLayout layout = ArenaLayout.packed(HAZARD_BLOCKS, pages, PAGE_BYTES);
-        buffer = new UnsafeBuffer(new byte[layout.end()]);
+        buffer = new UnsafeBuffer(ByteBuffer.allocateDirect(layout.end()));
         head = new AtomicLong(start);
         tail = new AtomicLong(start);
         arena = new Arena(buffer, layout, this, Damage::new);

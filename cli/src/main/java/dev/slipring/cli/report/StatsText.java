@@ -1,0 +1,111 @@
+package dev.slipring.cli.report;
+
+import dev.slipring.cli.terminal.Table;
+import dev.slipring.client.SubscriptionOptions.Kind;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.TopicStats;
+import dev.slipring.client.TopicStats.Client;
+import dev.slipring.client.TopicStats.Cursor;
+import dev.slipring.client.internal.support.Reports;
+import dev.slipring.client.internal.support.Sizes;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+
+/** A topic's state as people read it. */
+public final class StatsText {
+    private static final int MAX_PIDS = 4;
+
+    private StatsText() {}
+
+    public static List<String> lines(TopicStats topic) {
+        TopicOptions options = topic.options();
+        List<String> lines = new ArrayList<>();
+        lines.add(topic.name());
+        lines.add("  ring       head " + topic.head() + ", write " + topic.write() + ", tail " + topic.tail() + "; "
+                + unread(topic) + " of " + options.cells() + " cells unread");
+        lines.add("  arena      " + Sizes.format(topic.arenaUsedBytes()) + " of " + Sizes.format(options.arenaBytes())
+                + " used, " + Sizes.format(topic.arenaPinnedBytes()) + " pinned; messages up to "
+                + Sizes.format(options.maxMessageLength()));
+        if (options.lastValueKeys() > 0) {
+            lines.add("  values     " + options.lastValueKeys() + " keys of up to "
+                    + Sizes.format(options.lastValueBytes()) + "; kept by "
+                    + (live(topic, TopicStats.Role.BROKER) > 0 ? "a broker" : "nobody: start a broker"));
+        }
+        lines.add("  open       " + publishers(topic) + " of " + options.maxPublishers() + " publishers, "
+                + subscribers(topic) + " of " + options.maxSubscriptions() + " subscriptions");
+        lines.add("  so far     attaches " + topic.attaches() + ", revocations " + topic.revocations() + ", recoveries "
+                + topic.recoveries());
+        if (topic.subscriptions().stream().anyMatch(Cursor::holdsPublishersBack)) {
+            lines.add("  held back  by " + Reports.whoHoldsBack(topic));
+        }
+        Table clients = new Table(">CLIENT", "ROLE", ">PID", "STATE");
+        for (Client client : topic.clients()) {
+            clients.add(client.serial(), word(client.role()), client.pid(), client.alive() ? "alive" : "dead");
+        }
+        Table subscriptions = new Table("KIND", "NAME", ">POSITION", ">LAG", ">LEASES", "STATE");
+        for (Cursor cursor : topic.subscriptions()) {
+            String name = cursor.name().isEmpty() ? "-" : cursor.name();
+            subscriptions.add(
+                    word(cursor.kind()), name, cursor.position(), cursor.lag(), cursor.leases(), state(cursor));
+        }
+        for (List<String> table : List.of(clients.lines(), subscriptions.lines())) {
+            if (!table.isEmpty()) {
+                lines.add("");
+                table.forEach(line -> lines.add("  " + line));
+            }
+        }
+        return lines;
+    }
+
+    /** Says who has a subscription open, and what it does to publishers. */
+    public static String state(Cursor cursor) {
+        if (cursor.holdsPublishersBack()) {
+            return holders(cursor) + "; holds publishers back";
+        }
+        return holders(cursor) + (cursor.holders().isEmpty() ? "; will hold publishers back" : "");
+    }
+
+    static String holders(Cursor cursor) {
+        List<Client> holders = cursor.holders();
+        if (holders.size() > MAX_PIDS) {
+            return holders.size() + " workers";
+        }
+        StringJoiner pids = new StringJoiner(", ", "pid ", "").setEmptyValue("held by nobody");
+        holders.forEach(client -> pids.add(client.pid()
+                + (client.role() == TopicStats.Role.BROKER ? " (broker)" : "")
+                + (client.alive() ? "" : " (dead)")));
+        return pids.toString();
+    }
+
+    /** Returns the lag of the slowest subscription that publishers wait for. At the ring's size, they do. */
+    static long unread(TopicStats topic) {
+        long unread = 0;
+        for (Cursor cursor : topic.subscriptions()) {
+            if (cursor.kind() != Kind.LOSSY) {
+                unread = Math.max(unread, cursor.lag());
+            }
+        }
+        return unread;
+    }
+
+    public static long publishers(TopicStats topic) {
+        return live(topic, TopicStats.Role.PUBLISHER) + live(topic, TopicStats.Role.EXCLUSIVE_PUBLISHER);
+    }
+
+    public static long subscribers(TopicStats topic) {
+        return live(topic, TopicStats.Role.SUBSCRIBER);
+    }
+
+    private static long live(TopicStats topic, TopicStats.Role role) {
+        return topic.clients().stream()
+                .filter(client -> client.alive() && client.role() == role)
+                .count();
+    }
+
+    /** Returns a role or a kind as output spells it. */
+    public static String word(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT);
+    }
+}

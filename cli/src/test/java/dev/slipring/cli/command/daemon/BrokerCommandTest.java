@@ -1,0 +1,145 @@
+package dev.slipring.cli.command.daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.slipring.cli.Main;
+import dev.slipring.cli.OperatorFixture;
+import dev.slipring.cli.options.Exit;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.os.Platform;
+import dev.slipring.testing.Await;
+import dev.slipring.testing.Child;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BrokerCommandTest extends OperatorFixture {
+    private static final String SMALL = "topics:\n  t:\n    cells: 8\n    arena: 64k\n";
+
+    private Path config(String text) throws IOException {
+        return Files.writeString(directory.resolve("topics.yaml"), text);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"UTF-8, ''", "UTF-8, \ufeff", "UTF-16LE, \ufeff", "UTF-16BE, \ufeff", "windows-1252, ''"})
+    void fileIsReadAsEditorsSaveIt(String charset, String mark) throws IOException {
+        String text = mark + "# Zürich\r\ntopics:\r\n  007:\r\n  no: &big {arena: 64 MiB, cells: '16'}\r\n  md.x: *big";
+        Path file = Files.write(directory.resolve("topics.yaml"), text.getBytes(Charset.forName(charset)));
+        TopicOptions big = TopicOptions.defaults().arenaBytes(64 << 20).cells(16);
+
+        assertThat(BrokerConfig.read(file).topics())
+                .map(topic -> topic.name() + " " + topic.options())
+                .containsExactly("007 " + TopicOptions.defaults(), "no " + big, "md.x " + big);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            quoteCharacter = '"',
+            value = {
+                "\"    cell: 8\"               | 5: unknown key 'cell'",
+                "\"    cells: 16\"             | 5: 'cells' is given twice",
+                "\"    max-retained: 1,000\"   | 5: max-retained: '1,000' is not a whole number",
+                "\"    max-retained: 0\"       | 5: max-retained: the number of retained messages must be from 1",
+                "\"    max-retained:\"         | 5: 'max-retained' needs one value",
+                "\"    value-size: 64\"        | 5: value-size: value-size needs last-values",
+                "\"    last-values: 0\"        | 5: last-values: the number of last values must be from 1",
+                "\"  u:\n    arena: 1.5m\"     | 6: arena: '1.5m' is not a size",
+                "\"  ../u:\"                   | 5: ../u: '../u' is not a valid topic name",
+                "\"  u: 64m\"                  | 5: expected lines such as 'arena: 64m' under 'u'",
+                "\"\tu:\"                      | 5: not valid YAML",
+                "\"  u\007:\"                  | 5: the character U+0007 is not allowed",
+                "\"metrics: 9464\"             | 5: unknown key 'metrics'",
+                "\"share-group: no-such-one\"  | 5: share-group: there is no Unix group"
+            })
+    void mistakeIsRefusedWithItsLineBeforeAnythingIsCreated(String lines, String message) throws IOException {
+        Path file = config(SMALL + lines + "\n");
+        assertThat(run("broker", "--config", file).exits(Exit.FAILED).err()).contains(file + ":" + message);
+        assertThat(directory.toFile().list()).containsExactly("topics.yaml");
+    }
+
+    @Test
+    void lastValuesAreJudgedTogetherInEitherOrder() throws IOException {
+        Path file = config(
+                "topics:\n  a: {last-values: 2000000, value-size: 8}\n  b: {value-size: 8, last-values: 2000000}");
+        assertThat(BrokerConfig.read(file).topics())
+                .hasSize(2)
+                .allMatch(
+                        topic -> topic.options().equals(TopicOptions.defaults().lastValues(2_000_000, 8)));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"--metrics=65536", "--metrics=localhost", "--metrics=:9464", "--metrics=::1:9", "--cpu=-1"})
+    void badOptionIsAUsageError(String option) {
+        assertThat(run("broker", option).exits(Exit.USAGE).err()).contains(option.substring(0, option.indexOf('=')));
+    }
+
+    /** The flag stands for the runnable jar's Enable-Native-Access. */
+    private Child broker(List<String> prefix, Object... options) throws IOException {
+        List<String> command = Child.javaCommand(Main.class, "broker", "--dir", directory, "--config", config(SMALL));
+        command.add(1, "--enable-native-access=ALL-UNNAMED");
+        command.addAll(0, prefix);
+        List.of(options).forEach(option -> command.add(option.toString()));
+        return Child.start(new ProcessBuilder(command));
+    }
+
+    private static String status(Path process, String field) throws IOException {
+        return Files.readString(process.resolve("status")).replaceAll("(?s).*\n" + field + ":\\s*(\\S+).*", "$1");
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void everyOptionTakesEffectWithoutAWarningAndSigtermEndsItCleanly() throws Exception {
+        String cpu = status(Path.of("/proc/self"), "Cpus_allowed_list").replaceAll(".*[-,]", "");
+        try (Child broker = broker(List.of(), "--metrics", 0, "--mlock", "--cpu", cpu)) {
+            Await.until(
+                    "the broker",
+                    () -> broker.errors().contains("ready") || !broker.process().isAlive());
+            assertThat(broker.errors()).contains("serving metrics at http://127.0.0.1:", "t: created", "ready");
+
+            Path process = Path.of("/proc/" + broker.process().pid());
+            assertThat(Long.parseLong(status(process, "VmLck")) * 1024)
+                    .isGreaterThanOrEqualTo(slipring.stats("t").fileBytes());
+            assertThat(status(process, "Cpus_allowed_list")).isEqualTo(cpu);
+            assertThat(run("doctor").succeeds().out()).containsPattern("broker +running");
+
+            broker.signal("TERM");
+            assertThat(broker.waitFor()).isZero();
+            assertThat(broker.errors().lines()).allMatch(line -> line.matches("\\S+ INFO .*"));
+        }
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void refusedMemoryLockSaysHowToRaiseTheLimit() throws Exception {
+        assumeTrue(Files.isExecutable(Path.of("/usr/bin/setpriv")), "needs prlimit and setpriv, of util-linux");
+        List<String> limited = new ArrayList<>(List.of("prlimit", "--memlock=65536"));
+        if (Platform.userId() == 0) {
+            limited.addAll(List.of("setpriv", "--bounding-set=-ipc_lock", "--inh-caps=-ipc_lock"));
+        }
+        try (Child broker = broker(limited, "--mlock")) {
+            assertThat(broker.waitFor()).isEqualTo(Exit.FAILED);
+            assertThat(broker.errors()).contains("of topic 't' in memory: the system refused", "LimitMEMLOCK");
+        }
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void missingCpuIsRefusedWithThoseThereAre() throws Exception {
+        try (Child broker = broker(List.of(), "--cpu", 8191)) {
+            assertThat(broker.waitFor()).isEqualTo(Exit.FAILED);
+            assertThat(broker.errors())
+                    .contains("cannot run on CPU 8191: the system refused. This process has the CPUs");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package dev.slipring.client.internal.inspect;
+
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.internal.file.TopicDirectory;
+import dev.slipring.client.internal.file.TopicFile;
+import dev.slipring.client.internal.os.LockFile;
+import dev.slipring.client.internal.support.CheckReport;
+import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.client.internal.wake.SocketSignals;
+import java.util.List;
+import org.agrona.BufferUtil;
+
+/**
+ * Runs recovery on a topic, verifies the file's invariants, and finds what is still held for no live owner.
+ *
+ * <p>It needs no quiet moment and holds nobody up. Each rule reads its words in an order that makes it true under any
+ * traffic, or looks afterwards whether head or a control word has moved, and then says nothing. Its work is bounded by
+ * the size of the file, whatever that contains. Payloads carry no checksum, so damage inside one is not found.
+ */
+public final class Checker {
+    private Checker() {}
+
+    /**
+     * Checks a topic's file, which must be writable. A damaged header is a problem like any other.
+     *
+     * @throws SlipringException if the topic is missing, or cannot be opened for a reason other than damage
+     */
+    public static CheckReport check(TopicDirectory directory, String name) {
+        TopicFile file;
+        try {
+            file = TopicFile.open(directory, name, true);
+        } catch (SlipringException e) {
+            return new CheckReport(List.of(Findings.damageIn(e)), 0, 0, 0);
+        }
+        LockFile lock = file.openLock();
+        try {
+            return check(new SharedTopic(file, lock, SocketSignals.UNATTENDED));
+        } finally {
+            // No view of this mapping has left the method, so it need not wait for the collector.
+            BufferUtil.free(file.buffer());
+            lock.release();
+        }
+    }
+
+    public static CheckReport check(SharedTopic topic) {
+        Findings findings = new Findings(topic);
+        findings.run(topic.recovery::sweep);
+        new RingCheck(topic, findings).run();
+        new ArenaCheck(topic, findings).run();
+        new ClientCheck(topic, findings).run();
+        new SubscriptionCheck(topic, findings).run();
+        findings.run(() -> LastValueCheck.run(topic));
+        return findings.report();
+    }
+}

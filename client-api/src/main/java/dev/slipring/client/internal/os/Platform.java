@@ -1,0 +1,71 @@
+package dev.slipring.client.internal.os;
+
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.support.Failures;
+import java.io.IOException;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import org.agrona.DirectBuffer;
+
+/** What Slipring needs of the JVM and the operating system, and who is running it. */
+public final class Platform {
+    private Platform() {}
+
+    /** Fails with advice, where Agrona would fail with an error from a class initialiser. */
+    public static void check() {
+        Module agrona = DirectBuffer.class.getModule();
+        if (!Object.class.getModule().isExported("jdk.internal.misc", agrona)) {
+            throw new SlipringException(
+                    Reason.MISSING_JVM_FLAG,
+                    "Slipring needs access to shared memory. Start the JVM with "
+                            + "--add-opens java.base/jdk.internal.misc="
+                            + (agrona.isNamed() ? agrona.getName() : "ALL-UNNAMED"));
+        }
+        if (ByteOrder.nativeOrder() != ByteOrder.LITTLE_ENDIAN
+                || !FileSystems.getDefault().supportedFileAttributeViews().contains("unix")) {
+            throw new SlipringException(Reason.IO, "Slipring needs a Unix system on a little-endian processor");
+        }
+    }
+
+    /** Returns the user's name, or the user id where the system has no name for it, as in many containers. */
+    public static String userName() {
+        String name = System.getProperty("user.name", "?");
+        if (!name.equals("?")) {
+            return name;
+        }
+        try {
+            return Integer.toUnsignedString(userId());
+        } catch (IOException e) {
+            throw Failures.of("find out the user id", e);
+        }
+    }
+
+    /** Returns the id that owns the files this process creates. */
+    public static int userId() throws IOException {
+        try {
+            for (String line : Files.readAllLines(Path.of("/proc/self/status"), StandardCharsets.ISO_8859_1)) {
+                if (line.startsWith("Uid:")) {
+                    return Integer.parseUnsignedInt(line.substring(line.lastIndexOf('\t') + 1));
+                }
+            }
+        } catch (NoSuchFileException e) {
+            // Not Linux: a file of our own will tell.
+        }
+        Path probe = Files.createTempFile("slipring", null);
+        try {
+            return ownerId(probe);
+        } finally {
+            Files.delete(probe);
+        }
+    }
+
+    public static int ownerId(Path path) throws IOException {
+        return (Integer) Files.getAttribute(path, "unix:uid", LinkOption.NOFOLLOW_LINKS);
+    }
+}

@@ -1,0 +1,148 @@
+package dev.slipring.client.internal.subscribe;
+
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.internal.tables.ClientTable;
+import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.ring.internal.Ring;
+import org.agrona.collections.IntHashSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reader that walks the ring by itself, position by position. Its kinds differ in how they protect what they read.
+ */
+abstract class OrderedReader extends Reader {
+    private final @Nullable IntHashSet tags;
+
+    /** The entry that is next, and whether {@link #message} is on it already. */
+    public long position;
+
+    boolean loaded;
+
+    OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
+        super(topic, seat, spec);
+        this.tags = spec.tags.length == 0 ? null : setOf(spec.tags);
+    }
+
+    private static IntHashSet setOf(int[] values) {
+        IntHashSet set = new IntHashSet();
+        for (int value : values) {
+            set.add(value);
+        }
+        return set;
+    }
+
+    /** Returns what {@link Ring#settle} says of a position. An entry is protected and loaded into the message. */
+    abstract int open(long at);
+
+    /** Ends the protection of the entry last opened. */
+    abstract void leave();
+
+    /** Deals with having been lapped at {@link #position}. */
+    abstract void overrun();
+
+    /** Called after each message, once the position has moved on. */
+    abstract void passed(boolean delivered);
+
+    /** Delivers what a faster loop can, if the kind has one, from entries below {@code stop}. Returns how many. */
+    int readRow(MessageHandler handler, int limit, long stop) {
+        return 0;
+    }
+
+    /** Called at the end of each poll, however it ends. */
+    protected abstract void polled();
+
+    @Override
+    protected int read(MessageHandler handler, int limit) {
+        int count = 0;
+        long stop = Math.min(end, position + ring.cells());
+        try {
+            while (count < limit && isOpen()) {
+                int row = readRow(handler, limit - count, stop);
+                if (row > 0) {
+                    count += row;
+                    continue;
+                }
+                if (!loaded) {
+                    int state = position < stop ? open(position) : Ring.EMPTY;
+                    if (state == Ring.EMPTY) {
+                        break;
+                    } else if (state == Ring.HOLE) {
+                        position++;
+                        continue;
+                    } else if (state == Ring.OVERRUN) {
+                        overrun();
+                        stop = count == 0 ? Math.min(end, position + ring.cells()) : stop;
+                        continue;
+                    }
+                    loaded = true;
+                }
+                boolean wanted = isWanted();
+                if (wanted) {
+                    handler.onMessage(message);
+                    count++;
+                }
+                if (!message.advance()) {
+                    loaded = false;
+                    position++;
+                    leave();
+                }
+                passed(wanted);
+            }
+        } finally {
+            polled();
+        }
+        return count;
+    }
+
+    private boolean isWanted() {
+        return tags == null || tags.contains(message.tag());
+    }
+
+    /** Moves from the earliest position to where only the last {@code count} wanted messages are ahead. */
+    final void seekLast(long count) {
+        long earliest = position;
+        long missing = count;
+        for (position = Math.max(earliest, Math.min(end, ring.settleAll()));
+                missing > 0 && position > earliest;
+                position--) {
+            int state = open(position - 1);
+            if (state == Ring.OVERRUN) {
+                return;
+            }
+            if (state == Ring.ENTRY) {
+                missing -= countWanted();
+                leave();
+            }
+        }
+        if (missing < 0 && open(position) == Ring.ENTRY) {
+            // The batch here has more wanted messages than were missing.
+            loaded = true;
+            do {
+                missing += isWanted() ? 1 : 0;
+            } while (message.advance() && missing < 0);
+        }
+    }
+
+    private int countWanted() {
+        int count = 0;
+        do {
+            count += isWanted() ? 1 : 0;
+        } while (message.advance());
+        return count;
+    }
+
+    @Override
+    public boolean hasWork() {
+        return loaded || (position < end && ring.peek(position) != Ring.EMPTY);
+    }
+
+    @Override
+    protected boolean isFinished() {
+        return position >= end;
+    }
+
+    @Override
+    public long position() {
+        return position;
+    }
+}

@@ -1,0 +1,9 @@
+/** The ring. It has no API for users. */
+@SuppressWarnings({"module", "requires-automatic", "requires-transitive-automatic"})
+module dev.slipring.ring {
+    requires transitive org.agrona;
+    requires static org.jspecify;
+
+    exports dev.slipring.ring.internal to
+            dev.slipring.client;
+}
