@@ -349,6 +349,9 @@
               <doclint>all,-missing</doclint>
               <failOnWarnings>true</failOnWarnings>
               <legacyMode>true</legacyMode>
+              <sourceFileExcludes>
+                <sourceFileExclude>module-info.java</sourceFileExclude>
+              </sourceFileExcludes>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
               <additionalJOptions>
