@@ -32,7 +32,6 @@ public final class TopicPublisher extends Client implements Publisher {
     private final AtomicBuffer buffer;
     private final RingWriter writer;
     private final Allocator allocator;
-    private final WriteAhead writeAhead;
     private final Waker waker;
     private final int maxLength;
     private final UnsafeBuffer source = new UnsafeBuffer();
@@ -46,7 +45,6 @@ public final class TopicPublisher extends Client implements Publisher {
         this.writer = exclusive ? RingWriter.exclusive(topic.ring) : RingWriter.shared(topic.ring, id);
         // The first of a topic's publishers is often its only one.
         this.allocator = new Allocator(topic.arena, id, exclusive || (id == 1 && topic.arena.canSpareAPage()));
-        this.writeAhead = new WriteAhead(topic, allocator);
         this.waker = new Waker(topic);
         this.maxLength = topic.options.maxMessageLength();
         this.claim = new OpenClaim(this, allocator);
@@ -178,9 +176,6 @@ public final class TopicPublisher extends Client implements Publisher {
         try {
             position =
                     writer.offer(Entries.recordHeader(header), Entries.recordBody(reference, Entries.length(header)));
-            if (position != RingWriter.FULL) {
-                writeAhead.afterRecord(position);
-            }
         } catch (RuntimeException | Error e) {
             // It may have come after the commit, so keep the record as a cleaner would.
             allocator.commit(topic.ring.tail() - 1);

@@ -16,7 +16,6 @@ public class LosslessReader extends OrderedReader {
     /** A lossless cursor is stored after this many bytes, so that a waiting publisher does not fight for its line. */
     private static final int MAX_UNREPORTED_BYTES = 16 << 10;
 
-    final HandBack handBack;
 
     private final Gates gates;
 
@@ -38,7 +37,6 @@ public class LosslessReader extends OrderedReader {
         Joiner.Joined joined = joiner.join(id, spec);
         this.gates = ring.gates();
         this.slot = joined.slot();
-        this.handBack = new HandBack(topic, slot);
         this.durable = spec.kind == Kind.DURABLE;
         this.manual = spec.manualAcknowledge;
         this.reportEveryBytes = durable ? 0 : Math.min(MAX_UNREPORTED_BYTES, ring.cells() / 4 * Cell.BYTES);
@@ -67,15 +65,12 @@ public class LosslessReader extends OrderedReader {
         int state = ring.settle(at);
         if (state == Ring.ENTRY) {
             message.load(at, ring.cellOffset(at));
-        } else {
-            handBack.caughtUp();
         }
         return state;
     }
 
     @Override
     void leave() {
-        handBack.entry(ring.cellOffset(message.position()), message);
         unreportedBytes += Math.max(Cell.BYTES, message.entryLength());
     }
 
@@ -101,14 +96,12 @@ public class LosslessReader extends OrderedReader {
 
     /** As {@link #passedRow} and {@link #polled}, for one message outside a stream. */
     final void passedAlone() {
-        handBack.countOne();
         cursor = position;
         gates.advance(slot, position);
     }
 
     /** Accounts for short messages that were delivered without {@link #leave} and {@link #passed}. */
     final void passedRow(int entries) {
-        handBack.count(entries, entries * Cell.BYTES);
         unreportedBytes += entries * Cell.BYTES;
         if (unreportedBytes >= reportEveryBytes) {
             polled();

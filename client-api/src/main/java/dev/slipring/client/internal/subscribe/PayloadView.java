@@ -32,7 +32,6 @@ public class PayloadView implements DirectBuffer {
     /** The offset in the high half, and the length in the low. */
     private long window;
 
-    private int lastReadEnd;
 
     public PayloadView(DirectBuffer source) {
         ByteBuffer bytes = source.byteBuffer();
@@ -50,7 +49,6 @@ public class PayloadView implements DirectBuffer {
             throw outside(offset, length);
         }
         window = (long) offset << Integer.SIZE | Integer.toUnsignedLong(length);
-        lastReadEnd = 0;
     }
 
     private IndexOutOfBoundsException outside(int offset, int length) {
@@ -73,7 +71,6 @@ public class PayloadView implements DirectBuffer {
     private int at(int index, int bytes) {
         long seen = window;
         Objects.checkFromIndexSize(index, bytes, (int) seen);
-        lastReadEnd = index + bytes;
         return (int) (seen >>> Integer.SIZE) + index;
     }
 
@@ -88,13 +85,7 @@ public class PayloadView implements DirectBuffer {
             // Fails too, with a message that gives the true length.
             return at(index, bytes);
         }
-        lastReadEnd = index + bytes;
         return (seen >>> Integer.SIZE) + index;
-    }
-
-    /** Returns where in the source the latest read ended, which for most handlers is the furthest. */
-    final int readUpTo() {
-        return offset() + Math.min(lastReadEnd, capacity());
     }
 
     @Override
@@ -104,7 +95,6 @@ public class PayloadView implements DirectBuffer {
 
     @Override
     public long addressOffset() {
-        lastReadEnd = capacity();
         return source.addressOffset() + offset();
     }
 

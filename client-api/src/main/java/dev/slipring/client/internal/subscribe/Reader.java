@@ -21,7 +21,6 @@ public abstract class Reader extends Client implements Subscription {
     public final long end;
 
     private final Retention retention;
-    private final ReadAhead readAhead;
     private @Nullable Doorbell doorbell;
     private @Nullable Sleeper ownSleeper;
     private volatile @Nullable Sleeper sleepingIn;
@@ -34,7 +33,6 @@ public abstract class Reader extends Client implements Subscription {
         this.end = spec.end;
         this.retention = new Retention(topic, id);
         this.message = new Delivery(topic, retention);
-        this.readAhead = new ReadAhead(topic);
         // A late publisher may still hold a ticket of this slot's last client, and must not match one of ours.
         this.ticket = topic.clients.serial(id) << 40;
     }
@@ -56,8 +54,6 @@ public abstract class Reader extends Client implements Subscription {
         enter();
         message.beginPoll();
         try {
-            // Right before the load of the stamp, so that the two can miss together.
-            readAhead.after(message);
             return read(handler, limit);
         } finally {
             message.endPoll();

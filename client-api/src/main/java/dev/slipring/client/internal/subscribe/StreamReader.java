@@ -40,7 +40,6 @@ public final class StreamReader extends LosslessReader {
         // [commit] acquires the header and body, as Ring.stamp does.
         long stamp = memory.getLongVolatile(cell);
         if (Stamp.isLeftBehind(stamp, ready)) {
-            handBack.caughtUp();
             return 0;
         }
         if (stamp != ready || !readAwaited(handler, cell)) {
@@ -54,7 +53,7 @@ public final class StreamReader extends LosslessReader {
      * {@link #read}, where most polls find nothing, the JIT would take these calls for cold and leave them as calls.
      */
     private boolean readAwaited(MessageHandler handler, int cell) {
-        if (loaded || position >= end || handBack.isStreaming() || !message.loadSingle(position, cell)) {
+        if (loaded || position >= end || !message.loadSingle(position, cell)) {
             return false;
         }
         handler.onMessage(message);
@@ -75,7 +74,7 @@ public final class StreamReader extends LosslessReader {
         int most = (int) Math.min(limit, Math.min(stop, ring.nextLapStart(first)) - first);
         long header = memory.getLong(ring.cellOffset(first) + Cell.HEADER_OFFSET);
         if (Entries.isShortMessage(header)) {
-            int row = handBack.isStreaming() ? cellsUntilReport() : HandBack.STREAM_ENTRIES;
+            int row = cellsUntilReport();
             int count = SHORT.run(this, handler, Math.min(most, row));
             passedRow(count);
             return count;
@@ -88,7 +87,6 @@ public final class StreamReader extends LosslessReader {
         long stop = position + limit;
         long ready = ring.readyStamp(position);
         long cell = ring.cellOffset(position);
-        boolean handingBack = handBack.covers(position);
         message.beginShort();
         // [commit] acquires the header and body, as Ring.stamp does.
         while (position < stop && memory.getLongVolatile(cell) == ready && isOpen()) {
@@ -99,9 +97,6 @@ public final class StreamReader extends LosslessReader {
             message.loadShort(position, (int) cell, header);
             handler.onMessage(message);
             position++;
-            if (handingBack) {
-                Cell.touch(memory, cell);
-            }
             cell += Cell.BYTES;
         }
         return limit - (int) (stop - position);
