@@ -22,6 +22,8 @@
     <module>reclaim</module>
     <module>client-api</module>
     <module>broker</module>
+    <module>recording</module>
+    <module>service</module>
     <module>bridge</module>
     <module>cli</module>
     <module>examples</module>
@@ -56,6 +58,16 @@
       <dependency>
         <groupId>dev.slipring</groupId>
         <artifactId>broker</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.slipring</groupId>
+        <artifactId>recording</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.slipring</groupId>
+        <artifactId>service</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

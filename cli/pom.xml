@@ -24,6 +24,14 @@
     </dependency>
     <dependency>
       <groupId>dev.slipring</groupId>
+      <artifactId>recording</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.slipring</groupId>
+      <artifactId>service</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.slipring</groupId>
       <artifactId>bridge</artifactId>
     </dependency>
     <dependency>

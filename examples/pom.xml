@@ -23,6 +23,14 @@
       <artifactId>broker</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.slipring</groupId>
+      <artifactId>recording</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.slipring</groupId>
+      <artifactId>service</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.hdrhistogram</groupId>
       <artifactId>HdrHistogram</artifactId>
     </dependency>

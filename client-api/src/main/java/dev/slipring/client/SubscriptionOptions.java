@@ -135,6 +135,17 @@ public final class SubscriptionOptions {
         return copy;
     }
 
+    /**
+     * Sets whether a reader that has caught up with a sustained stream stays away for a microsecond or two, which it
+     * does by default. Reading right behind a publisher can halve the rate of both. It never delays the first message
+     * after a quiet moment, or a burst of up to 64, and it does not apply to a group or to conflation.
+     */
+    public SubscriptionOptions stepBack(boolean allowed) {
+        SubscriptionOptions copy = copy();
+        copy.spec.stepBack = allowed;
+        return copy;
+    }
+
     /** Tells a handler which positions a lossy subscription missed. */
     public SubscriptionOptions onGap(GapHandler handler) {
         require(spec.kind == Kind.LOSSY, "only a lossy subscription has gaps");

@@ -33,6 +33,7 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -102,12 +103,12 @@ public final class AttachedTopic implements Topic {
 
     @Override
     public Publisher publisher() {
-        return open(() -> TopicPublisher.open(shared, false));
+        return open(() -> TopicPublisher.open(shared, false), TopicPublisher::client);
     }
 
     @Override
     public Publisher exclusivePublisher() {
-        return open(() -> TopicPublisher.open(shared, true));
+        return open(() -> TopicPublisher.open(shared, true), TopicPublisher::client);
     }
 
     @Override
@@ -135,10 +136,16 @@ public final class AttachedTopic implements Topic {
     }
 
     private <T extends Client> T open(Supplier<T> opener) {
+        return open(opener, client -> client);
+    }
+
+    /** Keeps only the client, so that a program can drop what it was given. */
+    private <T> T open(Supplier<T> opener, Function<T, Client> clientOf) {
         return call(() -> {
             checkFile();
             checkNotLost();
-            T client = opener.get();
+            T opened = opener.get();
+            Client client = clientOf.apply(opened);
             clients.removeIf(Client::isDetached);
             clients.add(client);
             String how = loss;
@@ -146,7 +153,7 @@ public final class AttachedTopic implements Topic {
                 client.lose(how);
             }
             Housekeeper.wake();
-            return client;
+            return opened;
         });
     }
 
@@ -269,6 +276,7 @@ public final class AttachedTopic implements Topic {
             }
             boolean waiting = shared.wasHeldBackHere() || hasWorker();
             if (sweep) {
+                Client.closeAll(clients.stream().filter(Client::isDropped).toList());
                 shared.recovery.sweep();
             } else if (waiting) {
                 shared.recovery.recoverUrgent();

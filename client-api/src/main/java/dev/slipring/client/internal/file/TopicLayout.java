@@ -30,6 +30,7 @@ public final class TopicLayout {
     public static final int HOME = 256;
     public static final int EXCLUSIVE = 384;
     public static final int SLEEPERS = 512;
+    public static final int RETIRED = 520;
     public static final int ORPHANS = 640;
     public static final int LEASES_USED = 648;
     public static final int ATTACHES = 768;

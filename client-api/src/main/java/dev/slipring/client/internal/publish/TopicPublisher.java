@@ -66,6 +66,10 @@ public final class TopicPublisher extends Client implements Publisher {
         }
     }
 
+    public Client client() {
+        return this;
+    }
+
     @Override
     public long tryPublish(int tag, byte[] payload) {
         source.wrap(payload);

@@ -22,6 +22,7 @@ public final class SubscriptionSpec implements Cloneable {
     public long end = Long.MAX_VALUE;
     public int[] tags = {};
     public boolean manualAcknowledge;
+    public boolean stepBack = true;
     public @Nullable GapHandler gapHandler;
     public boolean resumeAtNewest;
     public int maxDeliveries = 5;

@@ -131,6 +131,11 @@ public abstract class Client implements AutoCloseable {
         }
     }
 
+    /** Returns whether the program can no longer reach this client, so that it is the housekeeper's to close. */
+    public boolean isDropped() {
+        return false;
+    }
+
     /** Closes every client, even if one fails on a damaged topic. */
     public static void closeAll(List<Client> clients) {
         RuntimeException failure = null;

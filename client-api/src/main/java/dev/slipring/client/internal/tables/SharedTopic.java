@@ -107,6 +107,11 @@ public final class SharedTopic {
         return buffer.getLongVolatile(TopicLayout.HELD_AT) == ring.head() + 1;
     }
 
+    /** Returns whether the topic's file has been deleted or replaced by one of our own processes. */
+    public boolean isRetired() {
+        return memory.getLongVolatile(TopicLayout.RETIRED) != 0;
+    }
+
     public SlipringException damaged(String what) {
         return failure(Reason.DAMAGED, "is damaged: " + what + ". Delete it and create it again.");
     }
