@@ -3,6 +3,7 @@ package dev.slipring.client.internal.subscribe;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.client.internal.support.Waitable;
 import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
@@ -13,7 +14,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** What all kinds of subscription share: opening, the two polls, sleeping and retaining. */
-public abstract class Reader extends Client implements Subscription {
+public abstract class Reader extends Client implements Subscription, Waitable {
     public final Ring ring;
     final Delivery message;
 
@@ -45,6 +46,32 @@ public abstract class Reader extends Client implements Subscription {
 
     /** Returns whether {@link #end} is reached. */
     protected abstract boolean isFinished();
+
+    /** A kind of reader that has timers overrides this. It is called between {@code enter} and {@code exit}. */
+    @Override
+    public long nanosUntilWork() {
+        return NEVER;
+    }
+
+    @Override
+    public final Subscription source() {
+        return this;
+    }
+
+    @Override
+    public final boolean hasEnded() {
+        enter();
+        try {
+            return isFinished();
+        } finally {
+            exit();
+        }
+    }
+
+    @Override
+    public final boolean isClosed() {
+        return isDetached();
+    }
 
     @Override
     public final int poll(MessageHandler handler, int limit) {
