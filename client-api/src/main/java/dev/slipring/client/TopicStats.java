@@ -101,5 +101,41 @@ public interface TopicStats {
 
         /** Returns whether a publisher lacks room that this subscription would free by moving on. */
         boolean holdsPublishersBack();
+
+        /**
+         * Returns the share of the cells or of the arena, whichever is greater, that it keeps from being reused: from 0
+         * to 1, near which publishers must wait. A group's unfinished jobs count. It is 0 for a lossy subscription.
+         */
+        default double fillRatio() {
+            return 0;
+        }
+
+        /**
+         * Returns how many of {@link #leases()} have failed, by an exception or their worker's death, and are waiting
+         * for a retry or in one.
+         */
+        default int failingJobs() {
+            return 0;
+        }
+
+        /** Returns whether so many of a group's jobs are waiting for a retry that it takes no new ones. */
+        default boolean atRetryLimit() {
+            return false;
+        }
+
+        /** Returns how often a group has given a failed message to a worker's handler again. */
+        default long retries() {
+            return 0;
+        }
+
+        /** Returns how many of a group's messages a {@link SubscriptionOptions#deadLetter} handler has taken. */
+        default long deadLetters() {
+            return 0;
+        }
+
+        /** Returns how many messages a group has given up, because a worker's options or an operator said so. */
+        default long drops() {
+            return 0;
+        }
     }
 }

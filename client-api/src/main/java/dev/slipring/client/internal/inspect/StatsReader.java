@@ -11,16 +11,19 @@ import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.os.LockFile;
 import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.tables.ClientTable;
+import dev.slipring.client.internal.tables.Control;
+import dev.slipring.client.internal.tables.GroupCounter;
+import dev.slipring.client.internal.tables.LeaseTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.tables.SubscriptionTable;
 import dev.slipring.client.internal.tables.SubscriptionTable.Row;
 import dev.slipring.client.internal.wake.SocketSignals;
-import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Hazards;
-import dev.slipring.reclaim.internal.PageTable;
+import dev.slipring.ring.internal.Gates;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import org.agrona.BufferUtil;
 import org.jspecify.annotations.Nullable;
@@ -54,8 +57,26 @@ public final class StatsReader {
             long lag,
             int leases,
             List<TopicStats.Client> holders,
-            boolean holdsPublishersBack)
-            implements TopicStats.Cursor {}
+            boolean holdsPublishersBack,
+            double fillRatio,
+            int failingJobs,
+            boolean atRetryLimit,
+            long retries,
+            long deadLetters,
+            long drops)
+            implements TopicStats.Cursor {
+        /** For the kinds that have no jobs. */
+        CursorStats(
+                Kind kind,
+                String name,
+                long position,
+                long lag,
+                List<TopicStats.Client> holders,
+                boolean holds,
+                double fill) {
+            this(kind, name, position, lag, 0, holders, holds, fill, 0, false, 0, 0, 0);
+        }
+    }
 
     /** For a topic that has no lock file, and so no clients. */
     private static final class NobodyAlive implements Liveness {
@@ -76,14 +97,14 @@ public final class StatsReader {
     private final long write;
     private final long tail;
     private final List<TopicStats.Client> clients = new ArrayList<>();
-    private long usedBytes;
-    private long pinnedBytes;
+    private final ArenaUse arena;
 
     private StatsReader(SharedTopic topic) {
         this.topic = topic;
         this.head = topic.ring.head();
         this.write = topic.ring.write();
         this.tail = topic.ring.tail();
+        this.arena = new ArenaUse(topic.arena);
     }
 
     public static TopicStats read(TopicDirectory directory, String name) {
@@ -111,7 +132,6 @@ public final class StatsReader {
 
     private TopicStats read() {
         readClients();
-        readArena();
         return new Stats(
                 topic.name,
                 topic.header.id(),
@@ -120,8 +140,8 @@ public final class StatsReader {
                 head,
                 write,
                 tail,
-                usedBytes,
-                pinnedBytes,
+                arena.usedBytes(head),
+                arena.pinnedBytes(),
                 topic.ring.revocations(),
                 topic.buffer.getLongVolatile(TopicLayout.RECOVERIES),
                 topic.buffer.getLongVolatile(TopicLayout.ATTACHES),
@@ -155,24 +175,6 @@ public final class StatsReader {
         return role == ClientTable.EXCLUSIVE_PUBLISHER ? Role.EXCLUSIVE_PUBLISHER : Role.SUBSCRIBER;
     }
 
-    private void readArena() {
-        Arena arena = topic.arena;
-        long[] named = arena.hazards().newPageSet();
-        arena.hazards().scan(named);
-        boolean used = false;
-        boolean pinned = false;
-        for (int page = 0; page < arena.pages(); page++) {
-            long word = arena.table().word(page);
-            int state = PageTable.state(word);
-            if (state != PageTable.LINKED) {
-                pinned = state != PageTable.FREE && Hazards.contains(named, page);
-                used = pinned || state == PageTable.OWNED || PageTable.value(word) > head;
-            }
-            usedBytes += used ? arena.pageBytes() : 0;
-            pinnedBytes += pinned ? arena.pageBytes() : 0;
-        }
-    }
-
     private List<TopicStats.Cursor> readCursors() {
         List<TopicStats.Cursor> cursors = new ArrayList<>();
         for (int slot = 0; slot < topic.ring.gates().used(); slot++) {
@@ -184,33 +186,90 @@ public final class StatsReader {
         for (TopicStats.Client client : clients) {
             if (topic.clients.kind(client.slot()) == Kind.LOSSY) {
                 long position = topic.clients.shownPosition(client.slot());
-                cursors.add(new CursorStats(Kind.LOSSY, "", position, lag(position), 0, List.of(client), false));
+                cursors.add(new CursorStats(Kind.LOSSY, "", position, lag(position), List.of(client), false, 0));
             }
         }
         return cursors;
     }
 
     private TopicStats.Cursor readCursor(Row row) {
-        int slot = row.slot();
-        boolean group = row.state() == SubscriptionTable.GROUP;
-        Kind kind = row.state() == SubscriptionTable.DURABLE ? Kind.DURABLE : Kind.LOSSLESS;
-        long position =
-                group ? topic.leases.nextPosition(slot) : topic.ring.gates().cursor(slot);
-        List<TopicStats.Client> holders = new ArrayList<>();
-        for (TopicStats.Client client : clients) {
-            if (topic.clients.isMember(client.slot(), slot)) {
-                holders.add(client);
-            }
+        if (row.state() == SubscriptionTable.GROUP) {
+            return readGroup(row);
         }
-        boolean noRoom = tail - head >= topic.ring.cells() || topic.isHeldBack();
+        Kind kind = row.state() == SubscriptionTable.DURABLE ? Kind.DURABLE : Kind.LOSSLESS;
+        long position = topic.ring.gates().cursor(row.slot());
         return new CursorStats(
-                group ? Kind.GROUP : kind,
+                kind,
                 row.name(),
                 position,
                 lag(position),
-                group ? topic.leases.countJobs(topic.subscriptions.groupId(slot)) : 0,
-                List.copyOf(holders),
-                noRoom && position <= head && position < tail);
+                holders(row),
+                holdsHead(position),
+                fillRatio(position, new BitSet()));
+    }
+
+    private TopicStats.Cursor readGroup(Row row) {
+        LeaseTable leases = topic.leases;
+        int slot = row.slot();
+        long group = topic.subscriptions.groupId(slot);
+        long position = leases.nextPosition(slot);
+        BitSet jobPages = new BitSet();
+        int failing = 0;
+        boolean failingJobHasPages = false;
+        for (int lease = 0; lease < leases.used(); lease++) {
+            long control = leases.control(lease);
+            if (Control.state(control) >= LeaseTable.HELD && leases.group(lease) == group) {
+                int page = leases.page(lease);
+                if (page != Hazards.NO_PAGE) {
+                    jobPages.set(page);
+                }
+                if (leases.isFailing(lease, control)) {
+                    failing++;
+                    failingJobHasPages |= page != Hazards.NO_PAGE;
+                }
+            }
+        }
+        return new CursorStats(
+                Kind.GROUP,
+                row.name(),
+                position,
+                lag(position),
+                leases.countJobs(group),
+                holders(row),
+                holdsHead(position) || (failingJobHasPages && topic.isHeldBack() && !anyGateHoldsHead()),
+                fillRatio(position, jobPages),
+                failing,
+                leases.isAtLimit(group),
+                GroupCounter.RETRIES.get(topic, slot),
+                GroupCounter.DEAD_LETTERS.get(topic, slot),
+                GroupCounter.DROPS.get(topic, slot));
+    }
+
+    private List<TopicStats.Client> holders(Row row) {
+        return clients.stream()
+                .filter(client -> topic.clients.isMember(client.slot(), row.slot()))
+                .toList();
+    }
+
+    private boolean holdsHead(long position) {
+        boolean noRoom = tail - head >= topic.ring.cells() || topic.isHeldBack();
+        return noRoom && position <= head && position < tail;
+    }
+
+    /** If none does and a publisher still lacks room, then records that are held are in its way. */
+    private boolean anyGateHoldsHead() {
+        Gates gates = topic.ring.gates();
+        for (int slot = 0; slot < gates.used(); slot++) {
+            if (Control.state(gates.control(slot)) != SubscriptionTable.FREE && holdsHead(gates.cursor(slot))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private double fillRatio(long position, BitSet jobPages) {
+        double cells = Math.min(1, (double) lag(position) / topic.ring.cells());
+        return Math.max(cells, arena.shareKept(position, jobPages));
     }
 
     private long lag(long position) {

@@ -44,6 +44,8 @@ public final class Reports {
             default -> "a lossless subscription";
         };
         return what + " (" + holders + ", " + cursor.lag() + " behind"
-                + (cursor.leases() > 0 ? ", " + cursor.leases() + " unfinished)" : ")");
+                + (cursor.leases() > 0 ? ", " + cursor.leases() + " unfinished" : "")
+                + (cursor.failingJobs() > 0 ? ", " + cursor.failingJobs() + " failing" : "")
+                + (cursor.atRetryLimit() ? ", taking no more until some succeed)" : ")");
     }
 }

@@ -42,6 +42,9 @@ public final class LeaseTable {
     private static final int CELL = 64;
     private static final int TAKER_BITS = 12;
 
+    /** One bad job never stops a group. */
+    private static final int MIN_WAITING_LIMIT = 2;
+
     private final SharedTopic topic;
     private final AtomicBuffer buffer;
     private final Hazards hazards;
@@ -57,6 +60,9 @@ public final class LeaseTable {
     // The take word
 
     public void startGroup(int slot, long position) {
+        for (GroupCounter counter : GroupCounter.values()) {
+            counter.set(topic, slot, 0);
+        }
         buffer.putLongRelease(topic.subscriptions.takeOffset(slot), take(position, NONE));
     }
 
@@ -247,6 +253,37 @@ public final class LeaseTable {
             }
         }
         return jobs;
+    }
+
+    /** Returns whether a lease in this state has a job that has failed, and is waiting for a retry or in one. */
+    public boolean isFailing(int lease, long control) {
+        int state = Control.state(control);
+        return (state == ORPHAN && deliveries(lease) > 0) || (state == HELD && deliveries(lease) > 1);
+    }
+
+    /**
+     * Returns whether so many of a group's jobs wait for a worker that it must take no more. Half of the leases are
+     * there for waiting jobs, and a group may fill half of what the other groups have left of those. So there is room
+     * for one that fails later, without a fixed share that most would never use.
+     */
+    public boolean isAtLimit(long group) {
+        int own = 0;
+        int others = 0;
+        for (int lease = 0; lease < used(); lease++) {
+            if (Control.state(control(lease)) == ORPHAN) {
+                if (group(lease) == group) {
+                    own++;
+                } else {
+                    others++;
+                }
+            }
+        }
+        return own >= Math.max(MIN_WAITING_LIMIT, (capacity / 2 - others) / 2);
+    }
+
+    /** Returns the page in which the record of a lease's job begins, or {@link Hazards#NO_PAGE}. */
+    public int page(int lease) {
+        return Hazards.page(hazards.word(TopicLayout.hazardSlotOfLease(lease)));
     }
 
     private boolean hasJob(int lease, long control) {
