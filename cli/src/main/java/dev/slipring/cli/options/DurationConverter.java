@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a duration such as {@code 500ms}, {@code 1.5s}, {@code 10m} or {@code 2h}. Only 0 needs no unit. */
+/** Reads a duration such as {@code 500ms}, {@code 1.5s}, {@code 2h} or {@code 7d}. Only 0 needs no unit. */
 public final class DurationConverter implements ITypeConverter<Duration> {
     /** Stands for no timeout. It is the longest duration that fits a long of nanoseconds. */
     public static final Duration FOREVER = Duration.ofNanos(Long.MAX_VALUE);
@@ -19,7 +19,7 @@ public final class DurationConverter implements ITypeConverter<Duration> {
             return Duration.ZERO;
         }
         Matcher duration =
-                Pattern.compile("([0-9]+(?:\\.[0-9]+)?) ?(us|ms|s|m|h)").matcher(text);
+                Pattern.compile("([0-9]+(?:\\.[0-9]+)?) ?(us|ms|s|m|h|d)").matcher(text);
         if (!duration.matches()) {
             throw new TypeConversionException("'" + text + "' is not a duration such as 500ms, 10s, 5m or 1h");
         }
@@ -28,7 +28,8 @@ public final class DurationConverter implements ITypeConverter<Duration> {
             case "ms" -> TimeUnit.MILLISECONDS;
             case "s" -> TimeUnit.SECONDS;
             case "m" -> TimeUnit.MINUTES;
-            default -> TimeUnit.HOURS;
+            case "h" -> TimeUnit.HOURS;
+            default -> TimeUnit.DAYS;
         };
         BigDecimal nanos = new BigDecimal(duration.group(1)).multiply(BigDecimal.valueOf(unit.toNanos(1)));
         return Duration.ofNanos(nanos.min(BigDecimal.valueOf(Long.MAX_VALUE)).longValue());
