@@ -151,13 +151,11 @@
         <groupId>io.prometheus</groupId>
         <artifactId>prometheus-metrics-exporter-httpserver</artifactId>
         <version>1.10.0</version>
-        <exclusions>
-          <!-- The Protocol Buffers format, which only native histograms need. -->
-          <exclusion>
-            <groupId>io.prometheus</groupId>
-            <artifactId>prometheus-metrics-exposition-formats</artifactId>
-          </exclusion>
-        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.jline</groupId>
+        <artifactId>jline-terminal-jni</artifactId>
+        <version>4.6.0</version>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>

@@ -50,6 +50,10 @@
       <groupId>org.snakeyaml</groupId>
       <artifactId>snakeyaml-engine</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.jline</groupId>
+      <artifactId>jline-terminal-jni</artifactId>
+    </dependency>
     <!-- The broker's optional dependencies. -->
     <dependency>
       <groupId>io.prometheus</groupId>
