@@ -5,7 +5,6 @@ import dev.slipring.client.internal.subscribe.Reader;
 import dev.slipring.client.internal.subscribe.SubscriptionSpec;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
-import dev.slipring.ring.internal.Ring;
 
 /** A subscription to the latest value of each tag. It has no gate and no hazard slot, so nobody ever waits for it. */
 public final class ConflatingReader extends Reader {
@@ -36,7 +35,7 @@ public final class ConflatingReader extends Reader {
 
     @Override
     public boolean hasWork() {
-        return conflation.hasNews() || (!hasReadAll() && ring.peek(conflation.position()) != Ring.EMPTY);
+        return conflation.hasNews() || (!hasReadAll() && conflation.isBehind());
     }
 
     @Override

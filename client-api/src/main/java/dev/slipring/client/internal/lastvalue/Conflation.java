@@ -27,6 +27,7 @@ final class Conflation {
     private final @Nullable MissingValueHandler missingHandler;
 
     private long position;
+    private long gapMark;
     private boolean needsTable = true;
     private boolean lossToTell;
     private boolean full;
@@ -62,6 +63,8 @@ final class Conflation {
 
     /** Reads on to the tail or to {@code end}; but to the tail after reading the table, which is of the present. */
     void catchUp(long end) {
+        // Before the tail, so that no value from before the gap is read after it has been dealt with.
+        long mark = table.gapMark();
         if (!needsTable && ring.peek(position) != Ring.EMPTY) {
             readRing(Math.min(end, ring.tail()));
         }
@@ -69,6 +72,16 @@ final class Conflation {
             readTable();
             readRing(ring.tail());
         }
+        if (mark != gapMark) {
+            doubtValues(0, mark, false);
+            lossToTell |= !filtered;
+            gapMark = needsTable ? gapMark : mark;
+        }
+    }
+
+    /** Returns whether {@link #catchUp} might find something. */
+    boolean isBehind() {
+        return ring.peek(position) != Ring.EMPTY || table.gapMark() != gapMark;
     }
 
     private void readRing(long to) {
@@ -95,7 +108,7 @@ final class Conflation {
         table.checkPublished(filtered ? readWantedRows() : readAllRows());
         boolean lost = lostBelow > position;
         if (lost || dropped) {
-            doubtValues(lost ? lostBelow : 0, dropped);
+            doubtValues(lost ? lostBelow : 0, 0, dropped);
         }
         lossToTell |= lost && !filtered;
         full |= dropped && !filtered;
@@ -129,10 +142,10 @@ final class Conflation {
         return highest;
     }
 
-    private void doubtValues(long lostBelow, boolean dropped) {
+    private void doubtValues(long lostBelow, long mark, boolean dropped) {
         for (int slot = 0; slot < values.size(); slot++) {
             Value value = values.value(slot);
-            Status status = value.status(lostBelow);
+            Status status = value.status(lostBelow, mark);
             if (dropped && table.find(value.tag()) == LastValueTable.NO_ROW) {
                 values.doubt(slot, Status.TABLE_FULL);
             } else if (status == Status.STALE || status == Status.UNKNOWN) {
@@ -212,8 +225,8 @@ final class Conflation {
             default ->
                 topic.failure(
                         Reason.POSITION_NOT_KEPT,
-                        lacks + "messages left the ring while no broker was running. Start one, and publish the"
-                                + " values again.");
+                        lacks + "messages left the ring while no broker was running, or a bridge missed them."
+                                + " Keep a broker running, and publish the values again.");
         };
     }
 }

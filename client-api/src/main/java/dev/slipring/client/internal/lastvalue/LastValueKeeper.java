@@ -1,6 +1,7 @@
 package dev.slipring.client.internal.lastvalue;
 
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.subscribe.Sleeper;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -17,12 +18,21 @@ public final class LastValueKeeper {
     private static final long WRITER_NAP_NANOS = TimeUnit.MICROSECONDS.toNanos(200);
     private static final long STANDBY_NAP_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
     private static final int NAPS_BEFORE_SLEEP = 50;
+    private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+    /** A writer that cannot take a step for this many tries gives up, since it holds publishers back. */
+    private static final int MAX_RETRIES = 1000;
 
     private final LastValueWriter writer;
     private final Thread thread;
     private volatile boolean stopping;
+    private @Nullable Sleeper sleeper;
+    private int naps;
 
-    /** Why this keeper ended, or else the one before it. A lasting cause is logged once, not at each restart. */
+    /** A failure that was outlasted, and is not logged yet. */
+    private @Nullable Throwable setback;
+
+    /** What this keeper last logged, or else the one before it. A lasting cause is logged once. */
     private volatile String lastFailure;
 
     private LastValueKeeper(LastValueWriter writer, String lastFailure) {
@@ -43,36 +53,95 @@ public final class LastValueKeeper {
     }
 
     private void run() {
-        try (writer;
-                Sleeper sleeper = new Sleeper(writer)) {
-            int naps = 0;
-            while (!stopping) {
-                naps = writer.step() ? 0 : Math.min(naps + 1, NAPS_BEFORE_SLEEP);
-                if (!writer.hasWork() && naps == NAPS_BEFORE_SLEEP) {
-                    sleep(sleeper);
-                } else if (!writer.isWriting() || !writer.hasWork()) {
-                    LockSupport.parkNanos(writer.isWriting() ? WRITER_NAP_NANOS : STANDBY_NAP_NANOS);
+        try (writer) {
+            try {
+                keep();
+                finish();
+            } finally {
+                if (sleeper != null) {
+                    sleeper.close();
                 }
-                // An interrupt meant for others must neither end this thread nor keep it from parking.
-                boolean unused = Thread.interrupted();
             }
-            finish();
-        } catch (RuntimeException | VirtualMachineError e) {
-            boolean gone =
-                    e instanceof SlipringException failure && failure.reason() == SlipringException.Reason.TOPIC_GONE;
-            if (!gone && !e.toString().equals(lastFailure)) {
-                lastFailure = e.toString();
-                LoggerFactory.getLogger(LastValueKeeper.class)
-                        .warn("stopped keeping the last values of topic '{}': {}", writer.topic.name, e.getMessage());
+        } catch (Throwable e) {
+            if (!is(e, Reason.TOPIC_GONE)) {
+                reportEnd(e);
             }
         }
     }
 
-    private void sleep(Sleeper sleeper) {
+    /** Outlasts a passing failure, such as a full heap, with its gate in place: a new writer could find values lost. */
+    private void keep() {
+        int failures = 0;
+        while (!stopping) {
+            try {
+                boolean moved = writer.step();
+                failures = 0;
+                rest(moved);
+                warnOfSetback();
+            } catch (Throwable e) {
+                if (is(e, Reason.DAMAGED) || !writer.isOpen() || ++failures > MAX_RETRIES) {
+                    throw e;
+                }
+                setback = e;
+                LockSupport.parkNanos(RETRY_NANOS);
+            }
+            // An interrupt meant for others must neither end this thread nor keep it from parking.
+            boolean unused = Thread.interrupted();
+        }
+    }
+
+    private static boolean is(Throwable failure, Reason reason) {
+        return failure instanceof SlipringException ours && ours.reason() == reason;
+    }
+
+    private void rest(boolean moved) {
+        naps = moved ? 0 : Math.min(naps + 1, NAPS_BEFORE_SLEEP);
+        if (!writer.hasWork() && naps == NAPS_BEFORE_SLEEP) {
+            sleep();
+        } else if (!writer.isWriting() || !writer.hasWork()) {
+            LockSupport.parkNanos(writer.isWriting() ? WRITER_NAP_NANOS : STANDBY_NAP_NANOS);
+        }
+    }
+
+    private void sleep() {
+        if (sleeper == null) {
+            sleeper = new Sleeper(writer);
+        }
         try {
             sleeper.await(Long.MAX_VALUE);
         } catch (InterruptedException e) {
             // This is how stop ends the sleep.
+        }
+    }
+
+    private void warnOfSetback() {
+        if (setback != null) {
+            warn("went on keeping the last values of topic '{}' after {}", setback);
+            setback = null;
+        }
+    }
+
+    /** Logging needs the heap too, so it is tried until there is some. */
+    private void reportEnd(Throwable cause) {
+        for (int tries = 0; ; tries++) {
+            try {
+                warn("stopped keeping the last values of topic '{}': {}", cause);
+                return;
+            } catch (OutOfMemoryError e) {
+                if (tries == MAX_RETRIES) {
+                    throw e;
+                }
+                LockSupport.parkNanos(RETRY_NANOS);
+            }
+        }
+    }
+
+    private void warn(String format, Throwable cause) {
+        String text = cause instanceof SlipringException ? cause.getMessage() : cause.toString();
+        String failure = format + text;
+        if (!failure.equals(lastFailure)) {
+            LoggerFactory.getLogger(LastValueKeeper.class).warn(format, writer.topic.name, text);
+            lastFailure = failure;
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.slipring.client.internal.lastvalue;
 
+import dev.slipring.client.LastValues.Status;
 import dev.slipring.client.Message;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
@@ -60,6 +61,7 @@ public final class LastValueTable {
         long position = position();
         checkPublished(position - 1);
         checkPublished(Math.max(lostBelow(), fullBelow()) - 1);
+        checkPublished(gapMark() - 2);
         return position;
     }
 
@@ -78,6 +80,41 @@ public final class LastValueTable {
     /** Returns the position after the last message that found no row, or 0. */
     long fullBelow() {
         return word(LastValueLayout.FULL_BELOW, Long.MAX_VALUE, "mark of overflow");
+    }
+
+    /** Returns 1 + the last position before which a bridge left messages out, or 0. */
+    public long gapMark() {
+        return word(LastValueLayout.GAP_MARK, Long.MAX_VALUE, "mark of a gap");
+    }
+
+    /**
+     * Records that messages which belong before the next to be published will never come. Any process may call it. The
+     * mark only rises, so one that pauses here undoes nothing.
+     */
+    public void markGap() {
+        long mark = topic.ring.tail() + 1;
+        long old = gapMark();
+        while (old < mark && !buffer.compareAndSetLong(start + LastValueLayout.GAP_MARK, old, mark)) {
+            old = gapMark();
+        }
+    }
+
+    /** Judges a value, given that messages below a position may have been lost, and by the mark of a gap. */
+    Status status(Value value, long lostBelow) {
+        return value.status(lostBelow, gapMark());
+    }
+
+    /**
+     * Counts the rows whose value is older than a loss. It stores nothing, and so does not see what only the ring has.
+     */
+    public int countStale() {
+        long head = topic.ring.head();
+        long staleBelow = Math.max(head > position() ? head : lostBelow(), gapMark() - 1);
+        int stale = 0;
+        for (int row = staleBelow > 0 ? rowsUsed() - 1 : NO_ROW; row >= 0; row--) {
+            stale += current(row).position() < staleBelow ? 1 : 0;
+        }
+        return stale;
     }
 
     public int rowsUsed() {

@@ -82,9 +82,14 @@ public final class Value {
 
     /** Judges this value, given that messages below a position may have been lost. */
     Status status(long lostBelow) {
+        return status(lostBelow, 0);
+    }
+
+    /** The same, given {@link LastValueTable#gapMark()} too. A gap before position 0 spoils only what is absent. */
+    Status status(long lostBelow, long gapMark) {
         long position = position();
         boolean fits = length() <= capacity;
-        if (Math.max(position, 0) < lostBelow) {
+        if (Math.max(position, 0) < lostBelow || position < gapMark - 1) {
             return fits && position != NO_POSITION ? Status.STALE : Status.UNKNOWN;
         }
         if (position == NO_POSITION) {
