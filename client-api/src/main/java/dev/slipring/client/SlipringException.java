@@ -40,7 +40,9 @@ public final class SlipringException extends RuntimeException {
         /** A file or directory may not be used, or is not safe to use. */
         ACCESS_DENIED,
         /** The operating system reported another failure. */
-        IO
+        IO,
+        /** A library on the class path is older than Slipring needs. */
+        OLD_DEPENDENCY
     }
 
     /** What went wrong. */

@@ -7,9 +7,8 @@ import dev.slipring.client.internal.support.Waitable;
 import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
-import dev.slipring.client.internal.wake.Doorbell;
+import dev.slipring.client.internal.wake.Waiter;
 import dev.slipring.ring.internal.Ring;
-import java.io.IOException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -22,16 +21,21 @@ public abstract class Reader extends Client implements Subscription, Waitable {
     public final long end;
 
     private final Retention retention;
-    private @Nullable Doorbell doorbell;
+    private final String description;
     private @Nullable Sleeper ownSleeper;
-    private volatile @Nullable Sleeper sleepingIn;
+    private volatile @Nullable Waiter sleepingIn;
     private long ticket;
     private boolean announced;
+    private long pollStartNanos;
+
+    /** The timeout of the blocking poll that is under way, or -1. */
+    private long pollTimeoutNanos = -1;
 
     protected Reader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat);
         this.ring = topic.ring;
         this.end = spec.end;
+        this.description = "kind=" + spec.kind + (spec.name.isEmpty() ? "" : ", name=" + spec.name);
         this.retention = new Retention(topic, id);
         this.message = new Delivery(topic, retention);
         // A late publisher may still hold a ticket of this slot's last client, and must not match one of ours.
@@ -75,10 +79,37 @@ public abstract class Reader extends Client implements Subscription, Waitable {
 
     @Override
     public final int poll(MessageHandler handler, int limit) {
+        return poll(handler, limit, 0, -1);
+    }
+
+    @Override
+    public final int poll(MessageHandler handler, int limit, Duration timeout) throws InterruptedException {
+        long timeoutNanos = Backoff.toNanos(timeout);
+        long startNanos = System.nanoTime();
+        Backoff.checkInterrupt();
+        int count = poll(handler, limit, startNanos, timeoutNanos);
+        while (count == 0 && !hasEnded()) {
+            Backoff.checkInterrupt();
+            long leftNanos = timeoutNanos - (System.nanoTime() - startNanos);
+            if (leftNanos <= 0) {
+                break;
+            }
+            if (!await(leftNanos)) {
+                checkOpen();
+                break;
+            }
+            count = poll(handler, limit, startNanos, timeoutNanos);
+        }
+        return count;
+    }
+
+    private int poll(MessageHandler handler, int limit, long startNanos, long timeoutNanos) {
         if (limit < 1) {
             throw new IllegalArgumentException("a poll's limit must be at least 1, not " + limit);
         }
         enter();
+        pollStartNanos = startNanos;
+        pollTimeoutNanos = timeoutNanos;
         message.beginPoll();
         try {
             return read(handler, limit);
@@ -88,23 +119,14 @@ public abstract class Reader extends Client implements Subscription, Waitable {
         }
     }
 
-    @Override
-    public final int poll(MessageHandler handler, int limit, Duration timeout) throws InterruptedException {
-        Backoff.checkInterrupt();
-        int count = poll(handler, limit);
-        if (count > 0) {
-            return count;
-        }
-        long startNanos = System.nanoTime();
-        long timeoutNanos = Backoff.toNanos(timeout);
-        for (long leftNanos = timeoutNanos; count == 0 && leftNanos > 0 && !isFinished(); ) {
-            if (!await(leftNanos)) {
-                break;
-            }
-            count = poll(handler, limit);
-            leftNanos = timeoutNanos - (System.nanoTime() - startNanos);
-        }
-        return count;
+    /**
+     * Returns whether the poll that is under way blocks, and has run out of time or been interrupted. {@link #read}
+     * asks after user code that delivers nothing, which the poll's limit does not bound.
+     */
+    public final boolean isOverdue() {
+        return pollTimeoutNanos >= 0
+                && (System.nanoTime() - pollStartNanos >= pollTimeoutNanos
+                        || Thread.currentThread().isInterrupted());
     }
 
     private boolean await(long timeoutNanos) throws InterruptedException {
@@ -118,7 +140,13 @@ public abstract class Reader extends Client implements Subscription, Waitable {
                 exit();
             }
         }
-        return sleeper.await(timeoutNanos);
+        try {
+            return sleeper.await(timeoutNanos);
+        } catch (IllegalStateException e) {
+            // Closing the subscription closes its sleeper, and it is the subscription that the caller knows.
+            checkOpen();
+            throw e;
+        }
     }
 
     @Override
@@ -135,17 +163,39 @@ public abstract class Reader extends Client implements Subscription, Waitable {
         return new IllegalStateException("this subscription was not opened with manualAcknowledge()");
     }
 
-    final void beginWait(Sleeper sleeper) {
-        enter();
+    /** Returns false if the reader is closed or its topic has gone. Otherwise {@link #endWait()} must follow. */
+    final boolean beginWait(Waiter waiter) {
+        try {
+            enter();
+        } catch (RuntimeException e) {
+            if (isOpen()) {
+                throw e;
+            }
+            return false;
+        }
         // Before the sleeper next reads our state, so that a closer sees one or the other.
-        sleepingIn = sleeper;
+        sleepingIn = waiter;
+        return true;
     }
 
-    public final Doorbell doorbell() throws IOException {
-        if (doorbell == null) {
-            doorbell = new Doorbell(topic.sideFiles, id);
+    /** Returns whether a poll might deliver something, move on or fail. */
+    final boolean isWorthPolling() {
+        if (!isOpen()) {
+            return true;
         }
-        return doorbell;
+        // Before the look for work, so that what was published up to then is still delivered.
+        boolean retired = topic.isRetired();
+        if (hasWork()) {
+            return true;
+        }
+        if (retired) {
+            lose("was deleted or replaced");
+        }
+        return retired;
+    }
+
+    final boolean isAnnounced() {
+        return isOpen() && topic.sleepers.ticket(id) == ticket;
     }
 
     public final void announceSleep() {
@@ -167,18 +217,15 @@ public abstract class Reader extends Client implements Subscription, Waitable {
 
     @Override
     protected final void rouse() {
-        Sleeper sleeper = sleepingIn;
-        if (sleeper != null) {
-            sleeper.rouse();
+        Waiter waiter = sleepingIn;
+        if (waiter != null) {
+            waiter.rouse();
         }
     }
 
     @Override
     protected final void dispose(boolean mappingIsOurs) {
         retention.close(mappingIsOurs);
-        if (doorbell != null) {
-            doorbell.close();
-        }
         if (ownSleeper != null) {
             ownSleeper.close();
         }
@@ -187,5 +234,11 @@ public abstract class Reader extends Client implements Subscription, Waitable {
     @Override
     protected final String noun() {
         return "subscription";
+    }
+
+    @Override
+    public String toString() {
+        String state = isOpen() ? "" : isClosed() ? ", closed" : ", gone";
+        return "Subscription[topic=" + topic.name + ", " + description + state + "]";
     }
 }

@@ -1,84 +1,161 @@
 package dev.slipring.client.internal.subscribe;
 
 import dev.slipring.client.internal.support.Backoff;
-import dev.slipring.client.internal.support.Failures;
-import dev.slipring.client.internal.wake.Doorbell;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.channels.ClosedSelectorException;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.Selector;
-import java.util.Arrays;
-import java.util.Objects;
+import dev.slipring.client.internal.support.Waitable;
+import dev.slipring.client.internal.wake.Waiter;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Puts one thread to sleep until one of its readers has work: announce, fence, look again, block on the doorbells.
+ * Puts one thread to sleep until one of its members has work: announce, fence, look again, block. Any thread may change
+ * the members, or close it.
  *
- * <p>Two timers cover what that cannot. An exclusive publisher has no fence between its commit and its look at the
- * sleepers, so for an instant each can miss the other's store; the first sleep is therefore short. And any publisher
- * can die or pause between its commit and its ring, so no sleep is long.
+ * <p>Three timers cover what that cannot. An exclusive publisher has no fence between its commit and its look at the
+ * sleepers, so for an instant each can miss the other's store; the first sleep is therefore short. Any publisher can
+ * die or pause between its commit and its wake-up, so no sleep is long. And a member whose socket does not work is
+ * polled.
  */
 public final class Sleeper implements AutoCloseable {
-    private static final long FIRST_SLEEP_MILLIS = 1;
-    private static final long MAX_SLEEP_MILLIS = 500;
-    private static final long SUB_MILLISECOND_STEP_NANOS = 100_000;
+    static final long FIRST_SLEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
+    static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+    static final long MAX_SLEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
-    /**
-     * After a wait shorter than this, the next one spins that long first: in a flood, sleeping costs both sides more.
-     */
-    private static final long SPIN_NANOS = 20_000;
+    /** How many sound socket files are looked at in each {@link #MAX_SLEEP_NANOS}. */
+    private static final int FILES_PER_CHECK = 16;
 
-    private final Reader[] readers;
-    private final long[] registered;
-    private final Selector selector;
-    private final Consumer<SelectionKey> answer = Sleeper::answer;
-    private boolean lastWaitWasShort;
+    private static final int WAITING = 1;
+    private static final int CLOSED = 2;
 
-    public Sleeper(Reader... readers) {
-        this.readers = readers;
-        this.registered = new long[readers.length];
-        Arrays.fill(registered, -1);
-        try {
-            this.selector = Selector.open();
-        } catch (IOException e) {
-            throw Failures.of("prepare to wait for messages", e);
+    private final Waiter waiter;
+    private final SpinPolicy spinning = new SpinPolicy();
+    private final AtomicInteger state = new AtomicInteger();
+
+    /** Guarded by itself. The waiting thread makes {@link #members} follow it. */
+    private final Set<Waitable> wanted = new LinkedHashSet<>();
+
+    private volatile boolean changed = true;
+    private volatile boolean cutShort;
+    private Member[] members = {};
+    private long checkedAtNanos = System.nanoTime();
+    private int nextToCheck;
+
+    public Sleeper(Waitable... members) {
+        this(new Waiter(), members);
+    }
+
+    Sleeper(Waiter waiter, Waitable... members) {
+        this.waiter = waiter;
+        Collections.addAll(wanted, members);
+    }
+
+    /** Returns false if it is a member already. */
+    public boolean add(Waitable member) {
+        checkOpen();
+        synchronized (wanted) {
+            return noteChange(wanted.add(member));
         }
     }
 
+    /** Returns false if it is no member. */
+    public boolean remove(Waitable member) {
+        synchronized (wanted) {
+            return noteChange(wanted.remove(member));
+        }
+    }
+
+    private boolean noteChange(boolean any) {
+        if (any) {
+            changed = true;
+            if (state.get() == WAITING) {
+                waiter.rouse();
+            }
+        }
+        return any;
+    }
+
+    /** Makes the present or next wait return, from any thread. */
+    public void cutShort() {
+        cutShort = true;
+        waiter.rouse();
+    }
+
+    /**
+     * Returns whether a member is worth polling. One that is closed leaves; if it was the last, this returns false at
+     * once.
+     */
     public boolean await(long timeoutNanos) throws InterruptedException {
         Backoff.checkInterrupt();
-        if (!selector.isOpen()) {
-            throw new IllegalStateException("the wait set is closed");
+        if (!state.compareAndSet(0, WAITING)) {
+            checkOpen();
+            throw new IllegalStateException("the wait set is in use by another thread");
         }
-        int entered = 0;
         try {
-            for (; entered < readers.length; entered++) {
-                readers[entered].beginWait(this);
-            }
             long startNanos = System.nanoTime();
-            boolean ready = spin(startNanos, lastWaitWasShort ? Math.min(SPIN_NANOS, timeoutNanos) : 0)
-                    || (timeoutNanos > 0 && sleep(startNanos, timeoutNanos));
-            lastWaitWasShort = ready && System.nanoTime() - startNanos < 2 * SPIN_NANOS;
+            boolean ready;
+            boolean emptied;
+            do {
+                followChanges();
+                waitOnce(startNanos, timeoutNanos);
+                checkOpen();
+                emptied = dropClosed();
+                ready = anyReady();
+            } while (!ready && !emptied && !cutShort && System.nanoTime() - startNanos < timeoutNanos);
+            if (cutShort) {
+                cutShort = false;
+            }
+            spinning.waited(ready ? System.nanoTime() - startNanos : Long.MAX_VALUE);
             return ready;
-        } catch (IOException e) {
-            throw Failures.of("wait for messages", e);
-        } catch (UncheckedIOException e) {
-            throw Failures.of("wait for messages", Objects.requireNonNull(e.getCause()));
-        } catch (ClosedSelectorException e) {
-            throw new IllegalStateException("the wait set is closed", e);
         } finally {
-            while (entered > 0) {
-                readers[--entered].endWait();
+            if (state.addAndGet(-WAITING) == CLOSED) {
+                waiter.close();
+            }
+        }
+    }
+
+    /** Adds the members that the last wait found worth polling. */
+    public <T> void collectReady(Class<T> type, List<T> ready) {
+        for (Member member : members) {
+            if (member.ready) {
+                ready.add(type.cast(member.waitable));
+            }
+        }
+    }
+
+    private void waitOnce(long startNanos, long timeoutNanos) throws InterruptedException {
+        try {
+            for (Member member : members) {
+                member.begin();
+            }
+            if (!spin(startNanos, Math.min(spinning.spinNanos(), timeoutNanos)) && timeoutNanos > 0) {
+                sleep(startNanos, timeoutNanos);
+            }
+        } finally {
+            endFrom(0);
+        }
+    }
+
+    /** Ends every member's wait, even if one that was closed meanwhile fails to detach. */
+    private void endFrom(int first) {
+        int next = first;
+        try {
+            while (next < members.length) {
+                members[next++].end();
+            }
+        } finally {
+            if (next < members.length) {
+                endFrom(next);
             }
         }
     }
 
     private boolean spin(long startNanos, long spinNanos) {
-        while (!anyHasWork()) {
-            if (System.nanoTime() - startNanos >= spinNanos) {
+        while (look() > 0) {
+            if (spinNanos == 0 || System.nanoTime() - startNanos >= spinNanos) {
                 return false;
             }
             Thread.onSpinWait();
@@ -86,76 +163,124 @@ public final class Sleeper implements AutoCloseable {
         return true;
     }
 
-    private boolean sleep(long startNanos, long timeoutNanos) throws IOException, InterruptedException {
-        boolean rung = true;
-        while (true) {
-            // A ring uses the announcement up, even one that brought nothing for us.
-            long sleepMillis = rung && announce() ? FIRST_SLEEP_MILLIS : MAX_SLEEP_MILLIS;
-            if (anyHasWork()) {
-                return true;
+    private void sleep(long startNanos, long timeoutNanos) throws InterruptedException {
+        boolean woken = true;
+        do {
+            // A wake-up uses the announcements up, even one that brought nothing for us.
+            long sleepNanos = announce(woken);
+            sleepNanos = Math.min(sleepNanos, look());
+            sleepNanos = Math.min(sleepNanos, timeoutNanos - (System.nanoTime() - startNanos));
+            if (sleepNanos <= 0) {
+                return;
             }
-            long leftNanos = timeoutNanos - (System.nanoTime() - startNanos);
-            if (leftNanos <= 0) {
-                return false;
-            }
-            long leftMillis = TimeUnit.NANOSECONDS.toMillis(leftNanos);
-            if (leftMillis == 0) {
-                LockSupport.parkNanos(Math.min(leftNanos, SUB_MILLISECOND_STEP_NANOS));
-                rung = false;
-            } else {
-                rung = selector.select(answer, Math.min(sleepMillis, leftMillis)) > 0;
-            }
+            woken = waiter.block(sleepNanos);
             Backoff.checkInterrupt();
-            if (anyHasWork()) {
-                return true;
-            }
+        } while (look() > 0);
+    }
+
+    /** Asks to be woken for every member. Returns the longest sleep that is safe. */
+    private long announce(boolean afresh) {
+        if (afresh) {
+            waiter.prepare();
+        }
+        long nowNanos = System.nanoTime();
+        if (nowNanos - checkedAtNanos >= MAX_SLEEP_NANOS) {
+            checkedAtNanos = nowNanos;
+            checkSomeFiles();
+        }
+        long sleepNanos = MAX_SLEEP_NANOS;
+        for (Member member : members) {
+            sleepNanos = Math.min(sleepNanos, afresh ? member.announce(nowNanos) : member.renew(nowNanos));
+        }
+        return sleepNanos;
+    }
+
+    /** Finds sockets that a cleaner of old files has removed, mostly before a publisher misses them. */
+    private void checkSomeFiles() {
+        for (int checked = 0, sound = 0; checked < members.length && sound < FILES_PER_CHECK; checked++) {
+            nextToCheck = (nextToCheck + 1) % members.length;
+            sound += members[nextToCheck].verify() ? 1 : 0;
         }
     }
 
-    /** Asks to be rung for every reader. Returns whether an exclusive publisher might not notice. */
-    private boolean announce() throws IOException {
-        boolean exclusive = false;
-        for (int i = 0; i < readers.length; i++) {
-            Doorbell doorbell = readers[i].doorbell();
-            if (registered[i] != doorbell.accepted()) {
-                registered[i] = doorbell.accepted();
-                doorbell.register(selector);
-            }
-            readers[i].announceSleep();
-            exclusive |= readers[i].topic.exclusion.isWanted();
+    /** Marks the members that are ready. Returns how long the thread could sleep: 0 if there is something to do. */
+    private long look() {
+        long nanos = changed || cutShort || state.get() != WAITING ? 0 : Waitable.NEVER;
+        for (Member member : members) {
+            nanos = Math.min(nanos, member.look());
         }
-        return exclusive;
+        return nanos;
     }
 
-    private boolean anyHasWork() {
-        for (Reader reader : readers) {
-            reader.checkOpen();
-            if (reader.hasWork()) {
+    private boolean anyReady() {
+        for (Member member : members) {
+            if (member.ready) {
                 return true;
             }
         }
         return false;
     }
 
-    private static void answer(SelectionKey key) {
-        try {
-            ((Doorbell) key.attachment()).answer(key);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    /** Returns whether the last member has just been dropped. */
+    private boolean dropClosed() {
+        boolean dropped = false;
+        for (Member member : members) {
+            if (member.ready && member.waitable.isClosed()) {
+                synchronized (wanted) {
+                    wanted.remove(member.waitable);
+                }
+                changed = true;
+                dropped = true;
+            }
+        }
+        followChanges();
+        return dropped && members.length == 0;
+    }
+
+    private void followChanges() {
+        if (!changed) {
+            return;
+        }
+        Set<Waitable> added;
+        synchronized (wanted) {
+            added = new LinkedHashSet<>(wanted);
+            changed = false;
+        }
+        List<Member> kept = new ArrayList<>();
+        for (Member member : members) {
+            if (added.remove(member.waitable)) {
+                kept.add(member);
+            } else {
+                member.release();
+            }
+        }
+        for (Waitable waitable : added) {
+            kept.add(new Member(waitable, waiter));
+        }
+        members = kept.toArray(new Member[0]);
+    }
+
+    private void checkOpen() {
+        if (state.get() >= CLOSED) {
+            throw new IllegalStateException("the wait set is closed");
         }
     }
 
-    /** Ends the present sleep, from any thread. */
-    void rouse() {
-        selector.wakeup();
+    /** Frees the descriptors, or makes the thread that is waiting do so. */
+    @Override
+    public void close() {
+        int before = state.getAndUpdate(now -> now | CLOSED);
+        if (before == 0) {
+            waiter.close();
+        } else if (before == WAITING) {
+            waiter.rouse();
+        }
     }
 
     @Override
-    public void close() {
-        try {
-            selector.close();
-        } catch (IOException e) {
-            throw Failures.of("close a wait set", e);
+    public String toString() {
+        synchronized (wanted) {
+            return "members=" + wanted.size() + (state.get() >= CLOSED ? ", closed" : "");
         }
     }
 }

@@ -35,6 +35,11 @@ public final class Backoff {
 
     /** Lets a little time pass, or returns false if the timeout has run out. */
     public boolean pause() throws InterruptedException {
+        return pause(startNanos, timeoutNanos);
+    }
+
+    /** As {@link #pause()}, for a wait that began at the given {@code System.nanoTime()}. Thread-safe. */
+    public static boolean pause(long startNanos, long timeoutNanos) throws InterruptedException {
         checkInterrupt();
         long waitedNanos = System.nanoTime() - startNanos;
         if (waitedNanos >= timeoutNanos) {

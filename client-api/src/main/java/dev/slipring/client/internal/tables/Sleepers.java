@@ -5,13 +5,23 @@ import dev.slipring.ring.internal.Memory;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
- * Who is asleep: a ticket for each subscriber, and one word that publishers watch.
+ * Who is asleep, and where to wake them: a ticket and an address for each subscriber, and one word that publishers
+ * watch.
  *
- * <p>That word is odd if anybody may be asleep, and grows each time someone lies down. A publisher rings first and
+ * <p>That word is odd if anybody may be asleep, and grows each time someone goes to sleep. A publisher wakes first and
  * clears afterwards, by CAS from what it saw. So one that dies or pauses half-way hides no sleeper from the others, and
- * none clears the notice of a sleeper that it did not ring.
+ * none clears the notice of a sleeper that it did not wake.
+ *
+ * <pre>
+ * client slot:  64 address, or 0 while its socket file changes   72 an address that a publisher failed to reach
+ * </pre>
+ *
+ * Neither is cleared when the client leaves: a successor stores its own address before its first ticket.
  */
 public final class Sleepers {
+    private static final int ADDRESS = 64;
+    private static final int UNREACHED = 72;
+
     private final AtomicBuffer buffer;
     private final Memory memory;
     private final TopicLayout layout;
@@ -22,9 +32,9 @@ public final class Sleepers {
         this.layout = topic.layout;
     }
 
-    /** Asks to be rung. The caller then looks for work once more. {@code ticket} is not 0, and new each time. */
+    /** Asks to be woken. The caller then looks for work once more. {@code ticket} is not 0, and new each time. */
     public void announce(int client, long ticket) {
-        buffer.putLongRelease(offset(client), ticket);
+        buffer.putLongRelease(ticketOffset(client), ticket);
         // [sleep] store, full fence, load. Either the publisher sees this, or our next look sees its commit.
         long word;
         do {
@@ -33,7 +43,7 @@ public final class Sleepers {
     }
 
     public void withdraw(int client) {
-        buffer.putLongRelease(offset(client), 0);
+        buffer.putLongRelease(ticketOffset(client), 0);
     }
 
     public long word() {
@@ -46,18 +56,41 @@ public final class Sleepers {
     }
 
     public long ticket(int client) {
-        return buffer.getLongVolatile(offset(client));
+        return buffer.getLongVolatile(ticketOffset(client));
     }
 
-    public void markRung(int client, long ticket) {
-        buffer.compareAndSetLong(offset(client), ticket, 0);
+    public void markWoken(int client, long ticket) {
+        buffer.compareAndSetLong(ticketOffset(client), ticket, 0);
     }
 
-    public void markAllRung(long word) {
+    public void markAllWoken(long word) {
         buffer.compareAndSetLong(TopicLayout.SLEEPERS, word, word - 1);
     }
 
-    private int offset(int client) {
+    public long address(int client) {
+        return buffer.getLongVolatile(slotOffset(client) + ADDRESS);
+    }
+
+    public void setAddress(int client, long address) {
+        buffer.putLongVolatile(slotOffset(client) + ADDRESS, address);
+    }
+
+    /** A late publisher may store this to a successor's slot, where it matches no address and means nothing. */
+    public void reportUnreached(int client, long address) {
+        buffer.putLongRelease(slotOffset(client) + UNREACHED, address);
+    }
+
+    /** Returns whether a publisher has failed to reach this address since the last call. */
+    public boolean takeUnreached(int client, long address) {
+        int offset = slotOffset(client) + UNREACHED;
+        return buffer.getLongVolatile(offset) == address && buffer.compareAndSetLong(offset, address, 0);
+    }
+
+    private int ticketOffset(int client) {
         return layout.ticketsOffset + (client - layout.firstSubscriber()) * Long.BYTES;
+    }
+
+    private int slotOffset(int client) {
+        return layout.clientsOffset + (client - 1) * TopicLayout.CLIENT_BYTES;
     }
 }

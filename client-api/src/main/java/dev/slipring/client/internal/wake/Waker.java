@@ -4,94 +4,139 @@ import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.tables.Sleepers;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
-import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
-import org.jspecify.annotations.Nullable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Wakes sleeping subscribers with a byte to each one's socket. It never blocks, so a dead or stopped sleeper costs one
- * system call. For one thread at a time.
+ * Wakes a topic's sleeping subscribers with a byte to each one's socket. Thread-safe and lock-free. It never blocks, so
+ * a dead or stopped sleeper costs a system call or two. It runs after a commit, so it never throws: a sleeper that it
+ * cannot reach, for lack of memory or descriptors too, is told so through the topic and wakes by its own timer.
  */
 public final class Waker implements AutoCloseable {
+    private static final AtomicBoolean WARM = new AtomicBoolean();
+
     private final SharedTopic topic;
     private final Sleepers sleepers;
-    private final int firstSubscriber;
-    private final @Nullable SocketChannel[] connections;
-
-    /** The client that each connection was made to, since its slot may have a new one. */
-    private final long[] serials;
-
-    private @Nullable ByteBuffer oneByte;
+    private volatile boolean hasConnected;
 
     public Waker(SharedTopic topic) {
         this.topic = topic;
         this.sleepers = topic.sleepers;
-        this.firstSubscriber = topic.layout.firstSubscriber();
-        this.connections = new SocketChannel[topic.options.maxSubscriptions()];
-        this.serials = new long[connections.length];
+        if (!WARM.get() && WARM.compareAndSet(false, true)) {
+            warmUp();
+        }
+    }
+
+    /** Closes this JVM's connections to sleepers that have gone. It never throws. */
+    public static void closeDeadConnections() {
+        try {
+            Connections.closeDead();
+        } catch (VirtualMachineError e) {
+            // The next call will do it.
+        }
     }
 
     /** With nobody asleep this is one load. */
     public void wakeSleepers() {
         long word = sleepers.word();
         if (Sleepers.anyIn(word)) {
-            ringAll(word);
+            wakeAll(word);
         }
     }
 
-    private void ringAll(long word) {
-        for (int index = 0; index < connections.length; index++) {
-            long ticket = sleepers.ticket(firstSubscriber + index);
+    private void wakeAll(long word) {
+        int last = topic.layout.clients();
+        for (int client = topic.layout.firstSubscriber(); client <= last; client++) {
+            long ticket = sleepers.ticket(client);
             if (ticket != 0) {
-                ring(index);
-                sleepers.markRung(firstSubscriber + index, ticket);
+                wake(client);
+                sleepers.markWoken(client, ticket);
             }
         }
-        sleepers.markAllRung(word);
+        sleepers.markAllWoken(word);
     }
 
-    private void ring(int index) {
-        long serial = topic.clients.serial(firstSubscriber + index);
-        SocketChannel connection = connections[index];
+    private void wake(int client) {
+        long address = sleepers.address(client);
+        // A subscriber that is changing its address is awake, and looks for work before it sleeps.
+        if (address != 0 && !Connections.wake(SocketFile.listenerOf(address)) && !connect(client, address)) {
+            sleepers.reportUnreached(client, address);
+        }
+    }
+
+    /** The connection's arrival is itself the wake-up. */
+    private boolean connect(int client, long address) {
+        SocketChannel channel = null;
         try {
-            if (connection != null && serials[index] == serial) {
-                if (oneByte == null) {
-                    oneByte = ByteBuffer.allocateDirect(1);
-                }
-                // If the socket is full, the sleeper has bytes enough to wake it.
-                connection.write(oneByte.clear());
-            } else {
-                connect(index, serial);
+            channel = connect(topic.sideFiles.socket(client));
+            // [address] the file led to this listener throughout, or else the word has changed; pairs with SocketFile.
+            if (sleepers.address(client) == address) {
+                keep(SocketFile.listenerOf(address), channel);
+                channel = null;
             }
-        } catch (IOException e) {
-            // Dead, gone or out of reach. A live one wakes by its own timer.
-            disconnect(index);
+            return true;
+        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+            return channel != null;
+        } finally {
+            Sockets.close(channel);
         }
     }
 
-    /** The connection's arrival is itself the first ring. */
-    private void connect(int index, long serial) throws IOException {
-        disconnect(index);
-        SocketChannel connection = SocketChannel.open(StandardProtocolFamily.UNIX);
-        connections[index] = connection;
-        serials[index] = serial;
-        // A channel that does not block is not closed by an interrupt either.
-        connection.configureBlocking(false);
-        Sockets.at(topic.sideFiles.socket(firstSubscriber + index), connection::connect);
-        if (!connection.isConnected()) {
-            disconnect(index);
+    private static SocketChannel connect(Path socket) throws IOException {
+        SocketChannel channel = SocketChannel.open(StandardProtocolFamily.UNIX);
+        boolean connected = false;
+        try {
+            // A channel that does not block is not closed by an interrupt either.
+            channel.configureBlocking(false);
+            Sockets.at(socket, channel::connect);
+            connected = channel.isConnected();
+            if (!connected) {
+                throw new IOException("the listener's queue is full");
+            }
+            return channel;
+        } finally {
+            if (!connected) {
+                Sockets.close(channel);
+            }
         }
     }
 
-    private void disconnect(int index) {
-        Sockets.close(connections[index]);
-        connections[index] = null;
+    private void keep(long listener, SocketChannel channel) {
+        hasConnected = true;
+        Connections.keep(listener, channel, this);
+    }
+
+    /**
+     * Wakes a socket of its own and fails to wake one, so that the hundred classes which that takes are not loaded
+     * inside a publish. The name is that of a client that cannot exist, so it goes with the topic if we die here.
+     */
+    private void warmUp() {
+        try {
+            Path socket = topic.sideFiles.socket(ThreadLocalRandom.current().nextInt(1 << 30, Integer.MAX_VALUE));
+            try (Listener listener = new Listener(socket)) {
+                keep(listener.id, connect(socket));
+                Connections.wake(listener.id);
+            } finally {
+                Files.deleteIfExists(socket);
+                close();
+            }
+            Sockets.close(connect(socket));
+        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+            // The last connection is meant to fail. Any other failure only leaves classes to be loaded later.
+        }
     }
 
     @Override
     public void close() {
-        for (int index = 0; index < connections.length; index++) {
-            disconnect(index);
+        try {
+            if (hasConnected) {
+                Connections.closeOpenedBy(this);
+            }
+        } catch (VirtualMachineError e) {
+            // They are closed once their sleepers have gone.
         }
     }
 }

@@ -9,27 +9,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
-import dev.slipring.client.internal.wake.Doorbell;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.Selector;
+import dev.slipring.client.internal.wake.SocketFile;
+import dev.slipring.client.internal.wake.Waiter;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
 /** Nothing here blocks, so the timers that back a sleeper up cannot hide a lost wake-up. */
 class SleepStepTest extends StepScenarios {
     @Test
-    void sleeperSeesTheMessageOrIsRung() {
+    void sleeperSeesTheMessageOrIsWoken() {
         explore(() -> {
             world.publishWith(world.others.publisher(maybe("exclusive")));
             StepProcess actor = world.actor();
             Reader reader = actor.subscribe(maybe("worker") ? group("jobs") : lossless());
             reader.poll(world.inbox(), 1);
+            Waiter waiter = new Waiter();
             boolean[] beforeSleep = {false};
             boolean[] sawWork = {false};
-            try (Sleeper sleeper = new Sleeper(reader);
-                    Bed bed = new Bed(reader)) {
+            try (Sleeper sleeper = new Sleeper(waiter, reader)) {
                 pauseOrKill(actor, () -> sawWork[0] = awaitWithoutBlocking(actor, sleeper), () -> {
                     // The interrupt is pending from the sleeper's first step until it has been to sleep.
                     beforeSleep[0] = Thread.interrupted();
@@ -39,13 +36,13 @@ class SleepStepTest extends StepScenarios {
                     }
                 });
                 if (beforeSleep[0] && !sawWork[0]) {
-                    assertThat(bed.doorbell.accepted()).as("rings").isPositive();
+                    assertThat(waiter.block(0)).as("woken").isTrue();
                 }
             }
         });
     }
 
-    /** Runs the real wait with an interrupt pending, so that its sleep takes in any ring and ends at once. */
+    /** Runs the real wait with an interrupt pending, so that its sleep ends at once. */
     private static boolean awaitWithoutBlocking(StepProcess actor, Sleeper sleeper) {
         actor.beforeNextStep(() -> Thread.currentThread().interrupt());
         try {
@@ -64,44 +61,68 @@ class SleepStepTest extends StepScenarios {
             Publisher publisher = actor.publisher(false);
             try (Bed bed = new Bed(world.others.subscribe(lossless()))) {
                 if (maybe("asleep already")) {
-                    bed.readAndLieDown();
+                    bed.readAndSleep();
                 }
                 pauseOrKill(actor, () -> world.ledger.offer(publisher, INLINE), () -> {
                     if (maybe("another publishes")) {
                         world.publish(INLINE);
-                        bed.assertRungIfThereIsWork();
+                        bed.assertWokenIfThereIsWork();
                     }
-                    bed.readAndLieDown();
+                    bed.readAndSleep();
                 });
                 if (!actor.isDead()) {
-                    bed.assertRungIfThereIsWork();
+                    bed.assertWokenIfThereIsWork();
                 }
-                // Unless it has been rung, the sleeper is still relying on the same announcement.
-                if (bed.isRung()) {
-                    bed.readAndLieDown();
+                // Unless it has been woken, the sleeper is still relying on the same announcement.
+                if (bed.isWoken()) {
+                    bed.readAndSleep();
                 }
                 world.publish(INLINE);
-                bed.assertRungIfThereIsWork();
+                bed.assertWokenIfThereIsWork();
             }
         });
     }
 
     @Test
-    void sleepingWorkerIsRungForADeadWorkersJobWhereverTheCleanerDies() {
+    void sleepingWorkerIsWokenForADeadWorkersJobWhereverTheCleanerDies() {
         explore(() -> {
             StepProcess victim = world.actor();
             Reader doomed = victim.subscribe(group("jobs"));
             try (Bed bed = new Bed(world.others.subscribe(group("jobs")))) {
                 world.publish(SMALL, SMALL);
                 doomed.poll(world.inbox(), 1);
-                bed.readAndLieDown();
+                bed.readAndSleep();
                 victim.kill();
                 StepProcess cleaner = world.actor();
                 pauseOrKill(cleaner, cleaner.topic.recovery::recoverAll, () -> {
                     world.others.topic.recovery.recoverAll();
-                    assertThat(bed.isRung()).as("rung").isTrue();
+                    assertThat(bed.isWoken()).as("woken").isTrue();
                     assertThat(bed.reader.poll(world.inbox(), 2)).isOne();
                 });
+            }
+        });
+    }
+
+    @Test
+    void publisherNeverTakesOneListenerForAnotherWhenASubscriberMovesBetweenThem() {
+        explore(() -> {
+            StepProcess actor = world.actor();
+            Publisher publisher = actor.publisher(false);
+            Reader mover = world.others.subscribe(lossless());
+            try (Bed shared = new Bed(world.others.subscribe(lossless()));
+                    Bed own = new Bed(mover)) {
+                assertThat(new SocketFile(shared.waiter, mover.topic, mover.id, 0).ensure(0))
+                        .isTrue();
+                mover.announceSleep();
+                pause(actor, () -> world.ledger.offer(publisher, INLINE), () -> {
+                    shared.readAndSleep();
+                    own.readAndSleep();
+                });
+                shared.readAndSleep();
+                own.readAndSleep();
+                world.publish(INLINE);
+                assertThat(shared.isWoken()).as("the one that stayed").isTrue();
+                assertThat(own.isWoken()).as("the one that moved").isTrue();
             }
         });
     }
@@ -109,61 +130,43 @@ class SleepStepTest extends StepScenarios {
     /** A reader that is asleep as far as publishers can tell. */
     private final class Bed implements AutoCloseable {
         final Reader reader;
-        final Doorbell doorbell;
-        private final Selector selector;
+        private final Waiter waiter = new Waiter();
+        private final SocketFile socket;
         private boolean asleep;
-        private boolean rung;
+        private boolean woken;
 
         Bed(Reader reader) {
             this.reader = reader;
-            try {
-                this.doorbell = reader.doorbell();
-                this.selector = Selector.open();
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
+            this.socket = new SocketFile(waiter, reader.topic, reader.id, 0);
         }
 
-        void readAndLieDown() {
-            isRung();
+        void readAndSleep() {
+            isWoken();
             world.inbox().readAll(reader);
+            assertThat(socket.ensure(0)).isTrue();
             reader.announceSleep();
             assertThat(reader.hasWork()).isFalse();
             asleep = true;
-            rung = false;
+            woken = false;
         }
 
-        void assertRungIfThereIsWork() {
+        void assertWokenIfThereIsWork() {
             if (asleep && reader.hasWork()) {
-                assertThat(isRung()).as("rung").isTrue();
+                assertThat(isWoken()).as("woken").isTrue();
             }
         }
 
-        boolean isRung() {
-            try {
-                int ready;
-                do {
-                    doorbell.register(selector);
-                    ready = selector.selectNow();
-                    for (SelectionKey key : selector.selectedKeys()) {
-                        doorbell.answer(key);
-                    }
-                    selector.selectedKeys().clear();
-                    rung |= ready > 0;
-                } while (ready > 0);
-                return rung;
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
+        boolean isWoken() {
+            while (waiter.block(0)) {
+                woken = true;
+                waiter.prepare();
             }
+            return woken;
         }
 
         @Override
         public void close() {
-            try {
-                selector.close();
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
+            waiter.close();
         }
     }
 }

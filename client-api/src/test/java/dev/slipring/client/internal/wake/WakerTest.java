@@ -9,41 +9,34 @@ import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.client.internal.subscribe.Reader;
-import java.io.IOException;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.Selector;
 import java.nio.file.Path;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Real sockets and no sleeping thread, whose own timer could find the message first and make the ring needless. */
-class DoorbellTest {
+/** Real sockets and no sleeping thread, whose own timer could find the message first and make the wake-up needless. */
+class WakerTest {
     @ParameterizedTest
     @CsvSource({"false,1", "true,1", "false,120", "true,120"})
-    void publishRingsOnlyWhoAskedHoweverLongThePath(boolean exclusive, int nameLength, @TempDir Path parent)
-            throws IOException {
+    void publishWakesOnlyWhoAskedHoweverLongThePath(boolean exclusive, int nameLength, @TempDir Path parent) {
         Path directory = parent.resolve("d".repeat(nameLength));
         new TopicStore(directory)
                 .create("t", TopicOptions.defaults().cells(1024).arenaBytes(64 << 10), Sharing.PRIVATE);
         try (Slipring slipring = Slipring.connect(directory);
-                Selector selector = Selector.open()) {
+                Waiter waiter = new Waiter()) {
             Topic topic = slipring.attach("t");
             Reader reader = (Reader) topic.subscribe();
             Publisher publisher = exclusive ? topic.exclusivePublisher() : topic.publisher();
-            Doorbell doorbell = reader.doorbell();
+            assertThat(new SocketFile(waiter, reader.topic, reader.id, 0).ensure(0))
+                    .isTrue();
             for (int round = 0; round < 500; round++) {
-                doorbell.register(selector);
+                waiter.prepare();
                 boolean asks = round % 2 == 0;
                 if (asks) {
                     reader.announceSleep();
                 }
                 assertThat(publisher.tryPublish(0, new byte[0])).isEqualTo(round);
-                assertThat(selector.selectNow()).isEqualTo(asks ? 1 : 0);
-                for (SelectionKey key : selector.selectedKeys()) {
-                    doorbell.answer(key);
-                }
-                selector.selectedKeys().clear();
+                assertThat(waiter.block(0)).isEqualTo(asks);
             }
         }
     }
