@@ -1,5 +1,7 @@
 package dev.slipring.broker.internal;
 
+import dev.slipring.client.SubscriptionOptions.Kind;
+import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Cursor;
 import io.prometheus.metrics.model.snapshots.CounterSnapshot;
@@ -7,122 +9,136 @@ import io.prometheus.metrics.model.snapshots.CounterSnapshot.CounterDataPointSna
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot.GaugeDataPointSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshot;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
-import java.util.function.LongBinaryOperator;
-import java.util.function.ToLongFunction;
 
-/** Turns topics' states into metrics. docs/operations.md lists them. */
+/** The samples of one scrape. docs/operations.md lists them. */
 final class Metrics {
     private static final String PREFIX = "slipring_";
 
-    private final List<TopicStats> topics;
-    private final MetricSnapshots.Builder metrics = MetricSnapshots.builder();
+    private record Family(String name, String help, boolean counter) {}
 
-    private Metrics(List<TopicStats> topics) {
-        this.topics = topics;
+    private final Map<Family, Map<Labels, Double>> families = new HashMap<>();
+
+    private Metrics() {}
+
+    static MetricSnapshots of(Supervisor supervisor, List<BrokerExtension> extensions) {
+        Metrics metrics = new Metrics();
+        supervisor.forEachTopic((name, topic) -> {
+            boolean up = topic != null && metrics.tryAdd(topic, extensions);
+            metrics.gauge(
+                    "topic_up", "1 if the broker can use the topic, else 0.", up ? 1 : 0, Labels.of("topic", name));
+        });
+        MetricSnapshots.Builder all = MetricSnapshots.builder();
+        metrics.families.forEach((family, samples) -> all.metricSnapshot(snapshot(family, samples)));
+        return all.build();
     }
 
-    static MetricSnapshots of(Map<String, Optional<TopicStats>> states) {
-        Metrics all =
-                new Metrics(states.values().stream().flatMap(Optional::stream).toList());
-        Map<Labels, Long> up = new HashMap<>();
-        states.forEach((name, state) -> up.put(Labels.of("topic", name), state.isPresent() ? 1L : 0L));
-        all.gauge("topic_up", "1 if the broker can use the topic, else 0.", up);
-        all.addTopics();
-        all.addClients();
-        all.addSubscriptions();
-        return all.metrics.build();
-    }
-
-    private void addTopics() {
-        counter("topic_positions", "Positions taken: one for each message, batch or hole.", TopicStats::tail);
-        counter("topic_attaches", "Publishers and subscriptions opened.", TopicStats::attaches);
-        counter("topic_revocations", "Cells of slow or dead publishers stepped over.", TopicStats::revocations);
-        counter("topic_recoveries", "Dead clients cleaned up after.", TopicStats::recoveries);
-        gauge("topic_cells", "Entries that the ring can keep.", t -> t.options().cells());
-        gauge("topic_file_bytes", "Length of the topic's file.", TopicStats::fileBytes);
-        gauge("topic_arena_bytes", "Size of the arena.", t -> t.options().arenaBytes());
-        gauge(
-                "topic_arena_used_bytes",
-                "Arena pages that hold records or are being filled.",
-                TopicStats::arenaUsedBytes);
-        gauge("topic_arena_pinned_bytes", "Arena pages that are retained or being read.", TopicStats::arenaPinnedBytes);
-    }
-
-    private void addClients() {
-        Map<Labels, Long> values = new HashMap<>();
-        for (TopicStats topic : topics) {
-            for (TopicStats.Role role : TopicStats.Role.values()) {
-                values.put(
-                        Labels.of("topic", topic.name(), "role", word(role)),
-                        topic.clients().stream()
-                                .filter(client -> client.alive() && client.role() == role)
-                                .count());
+    private boolean tryAdd(Topic topic, List<BrokerExtension> extensions) {
+        try {
+            TopicStats stats = topic.stats();
+            for (BrokerExtension extension : extensions) {
+                extension.measure(
+                        topic, stats, (name, help, value, labels) -> gauge(name, help, value, Labels.of(labels)));
             }
+            addTopic(stats);
+            stats.subscriptions().forEach(cursor -> addSubscription(stats, cursor));
+            return true;
+        } catch (RuntimeException | InternalError e) {
+            // The next round logs why.
+            return false;
         }
-        gauge("topic_clients", "Live clients.", values);
     }
 
-    private void addSubscriptions() {
-        gauge("subscription_lag", "Positions not yet read.", bySubscription(Cursor::lag, Math::max));
+    private void addTopic(TopicStats stats) {
+        Labels topic = Labels.of("topic", stats.name());
+        counter("topic_positions", "Positions taken: one for each message, batch or hole.", stats.tail(), topic);
+        counter("topic_attaches", "Publishers and subscriptions opened.", stats.attaches(), topic);
+        counter("topic_revocations", "Cells of slow or dead publishers stepped over.", stats.revocations(), topic);
+        counter("topic_recoveries", "Dead clients cleaned up after.", stats.recoveries(), topic);
+        gauge("topic_cells", "Entries that the ring can keep.", stats.options().cells(), topic);
+        bytes("topic_file", "Length of the topic's file.", stats.fileBytes(), topic);
+        bytes("topic_arena", "Size of the arena.", stats.options().arenaBytes(), topic);
+        bytes("topic_arena_used", "Arena pages that hold records or are being filled.", stats.arenaUsedBytes(), topic);
+        bytes("topic_arena_pinned", "Arena pages that are retained or being read.", stats.arenaPinnedBytes(), topic);
+        for (TopicStats.Role role : TopicStats.Role.values()) {
+            long live = stats.clients().stream()
+                    .filter(client -> client.alive() && client.role() == role)
+                    .count();
+            gauge("topic_clients", "Live clients.", (double) live, topic.add("role", word(role)));
+        }
+    }
+
+    /** The unnamed subscriptions of a kind share their labels, so that clients that come and go make no new series. */
+    private void addSubscription(TopicStats stats, Cursor cursor) {
+        Labels labels = Labels.of("topic", stats.name(), "kind", word(cursor.kind()), "name", cursor.name());
+        gauge("subscription_lag", "Positions not yet read.", (double) cursor.lag(), labels);
         gauge(
-                "subscription_leases",
-                "Entries that workers have not finished.",
-                bySubscription(Cursor::leases, Long::sum));
-        gauge(
-                "subscription_holders",
-                "Clients that have the subscription open.",
-                bySubscription(cursor -> cursor.holders().size(), Long::sum));
+                "subscription_fill_ratio",
+                "The share of the cells or of the arena, whichever is greater, that it keeps from being reused.",
+                cursor.fillRatio(),
+                labels);
         gauge(
                 "subscription_holds_publishers_back",
                 "1 if publishers lack room that the subscription would free, else 0.",
-                bySubscription(cursor -> cursor.holdsPublishersBack() ? 1 : 0, Math::max));
-    }
-
-    /** The unnamed subscriptions of a kind are merged, so that clients that come and go make no new series. */
-    private Map<Labels, Long> bySubscription(ToLongFunction<Cursor> value, LongBinaryOperator merge) {
-        Map<Labels, Long> values = new HashMap<>();
-        for (TopicStats topic : topics) {
-            for (Cursor cursor : topic.subscriptions()) {
-                Labels labels = Labels.of("topic", topic.name(), "kind", word(cursor.kind()), "name", cursor.name());
-                values.merge(labels, value.applyAsLong(cursor), merge::applyAsLong);
-            }
+                cursor.holdsPublishersBack() ? 1 : 0,
+                labels);
+        gauge("subscription_leases", "Entries that workers have not finished.", cursor.leases(), labels);
+        samples("subscription_holders", "Clients that have the subscription open.", false)
+                .merge(labels, (double) cursor.holders().size(), Double::sum);
+        if (cursor.kind() == Kind.GROUP) {
+            addGroup(cursor, labels);
         }
-        return values;
     }
 
-    private void counter(String name, String help, ToLongFunction<TopicStats> value) {
-        CounterSnapshot.Builder counter =
-                CounterSnapshot.builder().name(PREFIX + name).help(help);
-        for (TopicStats topic : topics) {
-            // A damaged file may hold a negative count, which would fail the scrape of every topic.
-            counter.dataPoint(CounterDataPointSnapshot.builder()
-                    .labels(Labels.of("topic", topic.name()))
-                    .value((double) Math.max(0, value.applyAsLong(topic)))
-                    .build());
+    private void addGroup(Cursor group, Labels labels) {
+        gauge("subscription_failing_jobs", "Jobs that wait for a retry, or are in one.", group.failingJobs(), labels);
+        gauge(
+                "subscription_at_retry_limit",
+                "1 if so many jobs are failing that the group takes no new ones, else 0.",
+                group.atRetryLimit() ? 1 : 0,
+                labels);
+        counter("subscription_retries", "Failed jobs given to a worker again.", group.retries(), labels);
+        counter("subscription_dead_letters", "Jobs that a dead-letter handler took.", group.deadLetters(), labels);
+        counter("subscription_drops", "Jobs given up, by a worker's option or an operator.", group.drops(), labels);
+    }
+
+    private void counter(String name, String help, long value, Labels labels) {
+        // A damaged file may hold a negative count, which would fail the scrape of every topic.
+        samples(name, help, true).put(labels, (double) Math.max(0, value));
+    }
+
+    private void bytes(String name, String help, long value, Labels labels) {
+        gauge(name + "_bytes", help, (double) value, labels);
+    }
+
+    /** Of several samples with the same labels, the greatest counts. */
+    private void gauge(String name, String help, double value, Labels labels) {
+        samples(name, help, false).merge(labels, value, Math::max);
+    }
+
+    private Map<Labels, Double> samples(String name, String help, boolean counter) {
+        return families.computeIfAbsent(new Family(PREFIX + name, help, counter), family -> new HashMap<>());
+    }
+
+    private static MetricSnapshot snapshot(Family family, Map<Labels, Double> samples) {
+        if (family.counter) {
+            CounterSnapshot.Builder counter =
+                    CounterSnapshot.builder().name(family.name).help(family.help);
+            samples.forEach((labels, value) -> counter.dataPoint(CounterDataPointSnapshot.builder()
+                    .labels(labels)
+                    .value(value)
+                    .build()));
+            return counter.build();
         }
-        metrics.metricSnapshot(counter.build());
-    }
-
-    private void gauge(String name, String help, ToLongFunction<TopicStats> value) {
-        Map<Labels, Long> values = new HashMap<>();
-        topics.forEach(topic -> values.put(Labels.of("topic", topic.name()), value.applyAsLong(topic)));
-        gauge(name, help, values);
-    }
-
-    private void gauge(String name, String help, Map<Labels, Long> values) {
-        GaugeSnapshot.Builder gauge =
-                GaugeSnapshot.builder().name(PREFIX + name).help(help);
-        values.forEach((labels, value) -> gauge.dataPoint(GaugeDataPointSnapshot.builder()
-                .labels(labels)
-                .value(value.doubleValue())
-                .build()));
-        metrics.metricSnapshot(gauge.build());
+        GaugeSnapshot.Builder gauge = GaugeSnapshot.builder().name(family.name).help(family.help);
+        samples.forEach((labels, value) -> gauge.dataPoint(
+                GaugeDataPointSnapshot.builder().labels(labels).value(value).build()));
+        return gauge.build();
     }
 
     private static String word(Enum<?> constant) {

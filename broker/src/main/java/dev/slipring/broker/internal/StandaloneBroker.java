@@ -1,9 +1,7 @@
 package dev.slipring.broker.internal;
 
-import dev.slipring.broker.internal.BrokerSettings.DeclaredTopic;
-import dev.slipring.client.SlipringException;
-import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.admin.TopicStore;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -15,35 +13,34 @@ public final class StandaloneBroker implements AutoCloseable {
 
     private final BrokerLock lock;
     private final Supervisor supervisor;
+    private final List<BrokerExtension> extensions;
     private @Nullable MetricsServer metrics;
 
-    private StandaloneBroker(BrokerLock lock, Supervisor supervisor) {
+    private StandaloneBroker(BrokerLock lock, Supervisor supervisor, List<BrokerExtension> extensions) {
         this.lock = lock;
         this.supervisor = supervisor;
+        this.extensions = extensions;
     }
 
-    /** Takes the directory, creates the declared topics and makes the first round. */
+    /** Takes the directory, creates the declared topics, makes the first round and starts the extensions. */
     public static StandaloneBroker start(BrokerSettings settings) {
         TopicStore directory = new TopicStore(settings.directory());
         if (settings.cpu() != null) {
             Native.runOnlyOn(settings.cpu());
         }
         directory.prepareDirectory(settings.access());
-        Supervisor supervisor = new Supervisor(directory, settings.lockMemory());
-        StandaloneBroker broker = new StandaloneBroker(BrokerLock.take(directory.path()), supervisor);
+        DeclaredTopics declared = new DeclaredTopics(directory, settings);
+        Supervisor supervisor = new Supervisor(directory, declared, settings.lockMemory());
+        StandaloneBroker broker =
+                new StandaloneBroker(BrokerLock.take(directory.path()), supervisor, settings.extensions());
         try {
             if (settings.metrics() != null) {
-                broker.metrics = MetricsServer.start(settings.metrics(), supervisor);
+                broker.metrics = MetricsServer.start(settings.metrics(), supervisor, settings.extensions());
                 LOG.info("serving metrics at {}", broker.metrics.url());
             }
-            for (DeclaredTopic topic : settings.topics()) {
-                if (directory.create(topic.name(), topic.options(), settings.access())) {
-                    LOG.info("{}: created with {}", topic.name(), topic.options());
-                } else {
-                    compare(directory, topic);
-                }
-            }
+            declared.create();
             supervisor.round();
+            settings.extensions().forEach(BrokerExtension::start);
             LOG.info("ready in {}", directory.path());
             return broker;
         } catch (RuntimeException | Error e) {
@@ -52,40 +49,32 @@ public final class StandaloneBroker implements AutoCloseable {
         }
     }
 
-    /** A topic that differs may be in use, so it is no reason to leave the others unsupervised. */
-    private static void compare(TopicStore directory, DeclaredTopic declared) {
-        try {
-            TopicOptions actual = directory.stats(declared.name()).options();
-            if (!actual.equals(declared.options())) {
-                LOG.error(
-                        "{}: topic '{}' exists with another geometry, and is left as it is. It has {}. The file asks"
-                                + " for {}. Change the file, or delete the topic and start the broker again.",
-                        declared.origin(),
-                        declared.name(),
-                        actual,
-                        declared.options());
-            }
-        } catch (SlipringException e) {
-            LOG.error("{}: {}", declared.origin(), e.getMessage());
-        }
-    }
-
-    /** Supervises until the thread is interrupted. */
+    /** Supervises until the thread is interrupted, or throws why it cannot. */
     public void run() throws InterruptedException {
+        Throwable untold = null;
         while (true) {
             try {
                 Thread.sleep(ROUND_MILLIS);
+                if (untold != null) {
+                    LOG.warn("a look at the topics was cut short by {}", untold.toString());
+                    untold = null;
+                }
                 round();
-            } catch (InternalError e) {
-                // The JVM may raise this some time after the read that faulted. A later round finds the topic.
-                LOG.warn("a topic was truncated while it was being read: {}", e.getMessage());
+            } catch (OutOfMemoryError | InternalError e) {
+                // The JVM may raise the second some time after a read from a truncated file, which a later round finds.
+                // It is told in that round, since there may be no heap to tell it with now.
+                untold = e;
             }
         }
     }
 
     void round() {
         lock.checkInPlace();
+        if (metrics != null) {
+            metrics.checkRunning();
+        }
         supervisor.round();
+        extensions.forEach(BrokerExtension::round);
     }
 
     /** Gives up the directory. Topics and their clients carry on. */
@@ -96,6 +85,7 @@ public final class StandaloneBroker implements AutoCloseable {
             if (metrics != null) {
                 metrics.close();
             }
+            extensions.forEach(BrokerExtension::close);
         }
     }
 }

@@ -10,17 +10,16 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.HashSet;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Keeps every usable topic of a directory attached, which is all it takes to have it swept, and logs what happens
- * there. For one thread, except for {@link #readAll()}.
+ * there. For one thread, except for {@link #forEachTopic}.
  */
 final class Supervisor implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Supervisor.class);
@@ -29,21 +28,26 @@ final class Supervisor implements AutoCloseable {
     private static final int CHORE_ROUNDS = 10;
 
     private record Watched(
-            Topic topic, ClientLog log, @Nullable LockedMemory memory) {}
+            Topic topic,
+            ClientLog clients,
+            TroubleLog troubles,
+            @Nullable LockedMemory memory) {}
 
     /** Why a topic cannot be used, and the attributes that its file had then. */
-    private record Trouble(String message, Map<String, Object> file) {}
+    private record Fault(String message, Map<String, Object> file) {}
 
     private final TopicStore directory;
+    private final DeclaredTopics declared;
     private final Slipring slipring;
     private final boolean lockMemory;
     private final Map<String, Watched> watched = new ConcurrentHashMap<>();
-    private final Map<String, Trouble> troubled = new ConcurrentHashMap<>();
+    private final Map<String, Fault> unusable = new ConcurrentHashMap<>();
     private final Set<String> withoutKeeper = new HashSet<>();
     private long rounds;
     private boolean dropped;
 
-    Supervisor(TopicStore directory, boolean lockMemory) {
+    Supervisor(TopicStore directory, DeclaredTopics declared, boolean lockMemory) {
+        this.declared = declared;
         this.directory = directory;
         this.slipring = Slipring.connect(directory.path());
         this.lockMemory = lockMemory;
@@ -52,19 +56,20 @@ final class Supervisor implements AutoCloseable {
     void round() {
         boolean chores = rounds % CHORE_ROUNDS == 0;
         Set<String> names = new HashSet<>(directory.topicNames());
-        troubled.keySet().retainAll(names);
+        unusable.keySet().retainAll(names);
         for (String name : watched.keySet()) {
             if (!names.contains(name)) {
                 LOG.info("topic '{}' was deleted", name);
                 drop(name);
             }
         }
+        declared.restore(names);
         for (String name : names) {
             Watched topic = watched.get(name);
-            Trouble trouble = troubled.get(name);
+            Fault fault = unusable.get(name);
             if (topic != null) {
                 look(name, topic);
-            } else if (trouble == null || chores || !trouble.file().equals(attributes(name))) {
+            } else if (fault == null || chores || !fault.file().equals(attributes(name))) {
                 pickUp(name);
             }
         }
@@ -83,14 +88,16 @@ final class Supervisor implements AutoCloseable {
     private void look(String name, Watched topic) {
         try {
             keepLastValues(topic.topic());
-            topic.log().update(topic.topic().stats());
+            TopicStats stats = topic.topic().stats();
+            topic.clients().update(stats);
+            topic.troubles().update(stats);
         } catch (RuntimeException | InternalError e) {
             drop(name);
             if (e instanceof SlipringException failure && failure.reason() == Reason.TOPIC_GONE) {
                 LOG.warn("{}", describe(name, e));
                 pickUp(name);
             } else {
-                noteTrouble(name, e, attributes(name));
+                noteFault(name, e, attributes(name));
             }
         }
     }
@@ -108,13 +115,16 @@ final class Supervisor implements AutoCloseable {
                 detach(topic);
             }
             if (!(e instanceof SlipringException failure && failure.reason() == Reason.NOT_FOUND)) {
-                noteTrouble(name, e, file);
+                noteFault(name, e, file);
             }
             return;
         }
         LOG.info("{}: supervising", name);
-        watched.put(name, new Watched(topic, new ClientLog(stats, LOG::info, LOG::warn), lock(name)));
-        troubled.remove(name);
+        declared.compare(stats);
+        TroubleLog troubles = new TroubleLog(LOG::info, LOG::warn);
+        troubles.update(stats);
+        watched.put(name, new Watched(topic, new ClientLog(stats, LOG::info, LOG::warn), troubles, lock(name)));
+        unusable.remove(name);
     }
 
     /** This takes a subscription slot, so where none is free it is tried again in each round. */
@@ -168,11 +178,11 @@ final class Supervisor implements AutoCloseable {
         }
     }
 
-    private void noteTrouble(String name, Throwable failure, Map<String, Object> file) {
-        Trouble trouble = new Trouble(describe(name, failure), file);
-        Trouble earlier = troubled.put(name, trouble);
-        if (earlier == null || !earlier.message().equals(trouble.message())) {
-            LOG.error("{}: not supervised: {}", name, trouble.message());
+    private void noteFault(String name, Throwable failure, Map<String, Object> file) {
+        Fault fault = new Fault(describe(name, failure), file);
+        Fault earlier = unusable.put(name, fault);
+        if (earlier == null || !earlier.message().equals(fault.message())) {
+            LOG.error("{}: not supervised: {}", name, fault.message());
         }
     }
 
@@ -191,19 +201,15 @@ final class Supervisor implements AutoCloseable {
         }
     }
 
-    /** Returns the present state of each topic, which is empty for one that cannot be used. Thread-safe. */
-    Map<String, Optional<TopicStats>> readAll() {
-        Map<String, Optional<TopicStats>> all = new TreeMap<>();
-        troubled.keySet().forEach(name -> all.put(name, Optional.empty()));
-        watched.forEach((name, topic) -> {
-            try {
-                all.put(name, Optional.of(topic.topic().stats()));
-            } catch (RuntimeException | InternalError e) {
-                // The next round logs why.
-                all.put(name, Optional.empty());
-            }
-        });
-        return all;
+    /** Shows each topic by name, with null for one that cannot be used or is declared and missing. Thread-safe. */
+    void forEachTopic(BiConsumer<String, @Nullable Topic> action) {
+        Set<String> names = new HashSet<>(declared.names());
+        names.addAll(unusable.keySet());
+        names.addAll(watched.keySet());
+        for (String name : names) {
+            Watched topic = watched.get(name);
+            action.accept(name, topic == null ? null : topic.topic());
+        }
     }
 
     @Override

@@ -3,13 +3,17 @@ package dev.slipring.broker.internal;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
+import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
+import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.testing.Await;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
@@ -52,6 +56,14 @@ abstract class Fixture {
     Path create(String name) {
         store.create(name, SMALL, Sharing.PRIVATE);
         return directory.resolve(name + ".topic");
+    }
+
+    /** Publishes messages of a length until there is no room. */
+    static void fill(Topic topic, int length) {
+        UnsafeBuffer payload = new UnsafeBuffer(new byte[length]);
+        try (Publisher publisher = topic.publisher()) {
+            Await.until("a full topic", () -> publisher.tryPublish(0, payload, 0, length) == Publisher.BACK_PRESSURED);
+        }
     }
 
     boolean logged(String text) {

@@ -2,11 +2,13 @@ package dev.slipring.broker.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.slipring.broker.internal.BrokerSettings.DeclaredTopic;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
+import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.Sharing;
@@ -34,6 +36,11 @@ class StandaloneBrokerTest extends Fixture {
 
     private StandaloneBroker start() {
         return StandaloneBroker.start(BrokerSettings.plain(directory));
+    }
+
+    private StandaloneBroker startDeclaring(List<DeclaredTopic> topics) {
+        return StandaloneBroker.start(
+                new BrokerSettings(directory, Sharing.PRIVATE, topics, null, false, null, List.of()));
     }
 
     private static void runUntil(StandaloneBroker broker, String what, BooleanSupplier condition) {
@@ -84,12 +91,68 @@ class StandaloneBrokerTest extends Fixture {
                 new DeclaredTopic("old", SMALL.cells(16), "file:2"),
                 new DeclaredTopic("new", SMALL.cells(32), "file:4"));
 
-        StandaloneBroker.start(new BrokerSettings(directory, Sharing.PRIVATE, topics, null, false, null))
-                .close();
+        startDeclaring(topics).close();
 
         assertThat(log).anyMatch(line -> line.matches("ERROR file:2: topic 'old' .* has 8 cells.* for 16 cells.*"));
         assertThat(slipring.stats("old").id()).isEqualTo(id);
         assertThat(slipring.stats("new").options()).isEqualTo(SMALL.cells(32));
+    }
+
+    @Test
+    void declaredTopicIsCreatedAgainWhenDeleted() {
+        try (StandaloneBroker broker = startDeclaring(List.of(new DeclaredTopic("t", SMALL.cells(32), "file:2")))) {
+            long id = slipring.stats("t").id();
+            store.delete("t", false);
+            broker.round();
+
+            assertThat(slipring.stats("t").id()).isNotEqualTo(id);
+            assertThat(slipring.stats("t").options()).isEqualTo(SMALL.cells(32));
+            assertThat(log).endsWith("WARN t: created again, empty, because file:2 declares it", "INFO t: supervising");
+        }
+    }
+
+    @Test
+    void forgottenSubscriptionIsLoggedOnceAndSoIsItsEnd() {
+        create("t");
+        Topic topic = slipring.attach("t");
+        topic.subscribe(SubscriptionOptions.durable("audit")).close();
+        try (StandaloneBroker broker = start()) {
+            fill(topic, 1);
+            broker.round();
+            assertThat(logged("WARN")).as("after a single reading").isFalse();
+            for (int round = 0; round < 3 * TroubleLog.QUIET_READINGS; round++) {
+                broker.round();
+            }
+            assertThat(log)
+                    .filteredOn(line -> line.startsWith("WARN"))
+                    .singleElement()
+                    .asString()
+                    .contains("t: durable subscription 'audit' holds publishers back (100% full, 8 behind, held by")
+                    .endsWith("slipring subscription delete t audit");
+
+            topic.deleteSubscription("audit");
+            runUntil(broker, "the end", () -> logged("INFO t: durable subscription 'audit' no longer holds"));
+        }
+    }
+
+    @Test
+    void nearlyFullSubscriptionAndFailingJobsAreLogged() throws InterruptedException {
+        create("t");
+        Topic topic = slipring.attach("t");
+        topic.subscribe(SubscriptionOptions.durable("audit")).close();
+        Subscription worker = topic.subscribe(SubscriptionOptions.group("workers"));
+        Publisher publisher = topic.publisher();
+        for (int i = 0; i < 7; i++) {
+            publisher.publish(0, new byte[1], Await.PATIENCE);
+        }
+        assertThatThrownBy(() -> worker.poll(message -> fail("no database"), 1)).hasMessage("no database");
+        try (StandaloneBroker broker = start()) {
+            broker.round();
+            assertThat(logged("WARN t: durable subscription 'audit' is nearly full (87% full"))
+                    .isTrue();
+            assertThat(logged("WARN t: group 'workers' has 1 failing job. List them with"))
+                    .isTrue();
+        }
     }
 
     @Test

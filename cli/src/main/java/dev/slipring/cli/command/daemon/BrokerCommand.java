@@ -3,12 +3,14 @@ package dev.slipring.cli.command.daemon;
 import dev.slipring.bridge.internal.HostAndPort;
 import dev.slipring.broker.internal.BrokerSettings;
 import dev.slipring.broker.internal.StandaloneBroker;
+import dev.slipring.broker.internal.Systemd;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -68,9 +70,10 @@ final class BrokerCommand implements Runnable {
         if (config != null && declared.topics().isEmpty()) {
             common.console().notice(config + " declares no topics");
         }
-        BrokerSettings settings =
-                new BrokerSettings(common.directory(), declared.access(), declared.topics(), address, lockMemory, cpu);
+        BrokerSettings settings = new BrokerSettings(
+                common.directory(), declared.access(), declared.topics(), address, lockMemory, cpu, List.of());
         try (StandaloneBroker broker = StandaloneBroker.start(settings)) {
+            Systemd.notifyReady(System.getenv("NOTIFY_SOCKET"));
             broker.run();
         } catch (InterruptedException e) {
             LoggerFactory.getLogger(BrokerCommand.class).info("stopped");
