@@ -3,6 +3,7 @@ package dev.slipring.client;
 import dev.slipring.client.internal.subscribe.SubscriptionSpec;
 import dev.slipring.client.internal.subscribe.SubscriptionSpec.Start;
 import dev.slipring.client.internal.support.Names;
+import java.time.Duration;
 import java.util.Objects;
 
 /**
@@ -60,7 +61,13 @@ public final class SubscriptionOptions {
         return new SubscriptionOptions(spec);
     }
 
-    /** One worker of a {@link Kind#GROUP}. A new group starts at the earliest position. */
+    /**
+     * One worker of a {@link Kind#GROUP}. A new group starts at the earliest position.
+     *
+     * <p>A job whose handler throws, or whose worker dies, is retried until it succeeds: first at once, and then with a
+     * {@link #maxBackoff back-off}. Other jobs go on meanwhile, but the rest of its batch waits for it. While too many
+     * jobs are waiting the group takes no new ones: at most half of {@link TopicOptions#maxSubscriptions()}, or 2.
+     */
     public static SubscriptionOptions group(String name) {
         return new SubscriptionOptions(new SubscriptionSpec(Kind.GROUP, Names.check("group", name), Start.EARLIEST));
     }
@@ -165,17 +172,58 @@ public final class SubscriptionOptions {
     }
 
     /**
+     * Sets the longest time for which this worker leaves a failed job waiting: 5 seconds by default, and from 0 to a
+     * day, in whole milliseconds. The wait is up to 10 ms before the second retry and doubles from there to this cap.
+     * Each is shortened at random by up to half.
+     */
+    public SubscriptionOptions maxBackoff(Duration cap) {
+        require(spec.kind == Kind.GROUP, "only a group backs off");
+        require(
+                !cap.isNegative() && cap.compareTo(SubscriptionSpec.LONGEST_BACKOFF) <= 0,
+                "the longest back-off must be from 0 to a day, not " + cap);
+        SubscriptionOptions copy = copy();
+        copy.spec.maxBackoffMillis = cap.toMillis();
+        return copy;
+    }
+
+    /**
      * Makes this worker give a message to {@code handler} once {@code maxDeliveries} deliveries have ended in an
-     * exception or a death. That handler has as many tries, after which the message is logged and dropped. Without this
-     * option a message is logged and dropped after 5 deliveries.
+     * exception or a death. If that handler fails too, the message stays and is given to it again after the back-off.
+     * Workers without this option go on giving it to their own handlers.
      */
     public SubscriptionOptions deadLetter(int maxDeliveries, MessageHandler handler) {
         require(spec.kind == Kind.GROUP, "only a group has dead letters");
-        require(maxDeliveries > 0, "the number of deliveries must be at least 1, not " + maxDeliveries);
         SubscriptionOptions copy = copy();
-        copy.spec.maxDeliveries = maxDeliveries;
+        copy.spec.maxDeliveries = atLeastOneDelivery(maxDeliveries);
         copy.spec.deadLetterHandler = Objects.requireNonNull(handler);
-        return copy;
+        return copy.checkDropComesLast();
+    }
+
+    /**
+     * Makes this worker log and <em>lose</em> a message once {@code deliveries} deliveries, to any worker, have ended in
+     * an exception or a death. Those to a {@link #deadLetter} handler count, so the number must be above that one's.
+     * Without this option no message is ever dropped.
+     */
+    public SubscriptionOptions dropAfter(int deliveries) {
+        require(spec.kind == Kind.GROUP, "only a group drops messages that fail");
+        SubscriptionOptions copy = copy();
+        copy.spec.dropAfter = atLeastOneDelivery(deliveries);
+        return copy.checkDropComesLast();
+    }
+
+    private static int atLeastOneDelivery(int deliveries) {
+        require(deliveries > 0, "the number of deliveries must be at least 1, not " + deliveries);
+        return deliveries;
+    }
+
+    private SubscriptionOptions checkDropComesLast() {
+        require(
+                spec.deadLetterHandler == null
+                        || spec.dropAfter == SubscriptionSpec.UNLIMITED
+                        || spec.dropAfter > spec.maxDeliveries,
+                "dropAfter(" + spec.dropAfter + ") would drop a message before deadLetter(" + spec.maxDeliveries
+                        + ") got it: give dropAfter the greater number");
+        return this;
     }
 
     /**

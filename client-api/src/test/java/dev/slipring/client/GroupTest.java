@@ -94,23 +94,6 @@ class GroupTest extends TopicFixture {
     }
 
     @Test
-    void poisonousMessageGoesToTheDeadLettersAndCannotLoopThereEither() throws Exception {
-        Topic topic = create(SMALL);
-        publish(topic.publisher(), 0, 2, 100);
-        List<Integer> deadLetters = new ArrayList<>();
-        Subscription worker = topic.subscribe(GROUP.deadLetter(2, message -> {
-            deadLetters.add(message.deliveryCount());
-            FAILS.onMessage(message);
-        }));
-        for (int attempt = 0; attempt < 4; attempt++) {
-            assertThatThrownBy(() -> worker.poll(FAILS, 1)).isInstanceOf(ArithmeticException.class);
-        }
-        assertThat(deadLetters).containsExactly(3, 4);
-        assertThat(pollAll(worker)).containsExactly(1);
-        topic.drain(Duration.ZERO);
-    }
-
-    @Test
     void deletedGroupTakesItsUnfinishedJobsWithIt() {
         Topic topic = create(SMALL);
         publish(topic.publisher(), 0, 1, 100);

@@ -4,6 +4,7 @@ import dev.slipring.client.GapHandler;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.MissingValueHandler;
 import dev.slipring.client.SubscriptionOptions.Kind;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** The values behind {@code SubscriptionOptions}, kept out of the public API. Not changed once that has returned. */
@@ -15,6 +16,11 @@ public final class SubscriptionSpec implements Cloneable {
         LAST
     }
 
+    /** No count of deliveries is above this. */
+    public static final int UNLIMITED = Integer.MAX_VALUE;
+
+    public static final Duration LONGEST_BACKOFF = Duration.ofDays(1);
+
     public final Kind kind;
     public final String name;
     public Start start;
@@ -25,7 +31,9 @@ public final class SubscriptionSpec implements Cloneable {
     public boolean stepBack = true;
     public @Nullable GapHandler gapHandler;
     public boolean resumeAtNewest;
-    public int maxDeliveries = 5;
+    public long maxBackoffMillis = 5000;
+    public int dropAfter = UNLIMITED;
+    public int maxDeliveries = UNLIMITED;
     public @Nullable MessageHandler deadLetterHandler;
     public @Nullable MissingValueHandler missingHandler;
 

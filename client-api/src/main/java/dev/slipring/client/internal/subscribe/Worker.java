@@ -2,6 +2,8 @@ package dev.slipring.client.internal.subscribe;
 
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.internal.tables.ClientTable;
+import dev.slipring.client.internal.tables.Control;
+import dev.slipring.client.internal.tables.GroupCounter;
 import dev.slipring.client.internal.tables.LeaseTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.Hazards;
@@ -13,13 +15,23 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One worker of a group. It copies a cell into its lease, takes the position by CAS, and then lets the ring move on, so
- * a long job holds only its own record. {@link LeaseTable} has the protocol.
+ * a long job holds only its own record. {@link LeaseTable} has the protocol, and {@link Retries} decides when a failed
+ * job runs again.
  */
 public final class Worker extends Reader {
+    /** What became of an operator's wish to discard a job. */
+    public enum Discard {
+        DONE,
+        RUNNING,
+        NO_SUCH_JOB
+    }
+
     private final LeaseTable leases;
+    private final Retries retries;
     private final int slot;
     private final long group;
     private final int maxDeliveries;
+    private final int dropAfter;
     private final @Nullable MessageHandler deadLetterHandler;
 
     private int lease = LeaseTable.NONE;
@@ -27,15 +39,14 @@ public final class Worker extends Reader {
     /** Whether the lease has a job, which {@link #message} is on. */
     private boolean working;
 
-    /** The count of announcements as of the last search that found no orphan. */
-    private long orphansSeen = -1;
-
     public Worker(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
         Joiner joiner = new Joiner(topic);
         this.leases = topic.leases;
         this.slot = joiner.join(id, spec).slot();
         this.group = topic.subscriptions.groupId(slot);
+        this.retries = new Retries(topic, group, spec);
+        this.dropAfter = spec.dropAfter;
         this.maxDeliveries = spec.maxDeliveries;
         this.deadLetterHandler = spec.deadLetterHandler;
         joiner.checkedCursor(leases.nextPosition(slot));
@@ -44,49 +55,50 @@ public final class Worker extends Reader {
     @Override
     protected int read(MessageHandler handler, int limit) {
         int count = 0;
-        // Bounded like the other kinds, so that a poll returns however fast jobs come.
-        for (int entries = 0; count < limit && entries < ring.cells() && isOpen(); entries += working ? 0 : 1) {
-            if (!working && !adoptOrphan() && !takeNext()) {
-                break;
+        try {
+            // Bounded like the other kinds, so that a poll returns however fast jobs come.
+            for (int entries = 0; count < limit && entries < ring.cells() && isOpen(); entries += working ? 0 : 1) {
+                if (!working && !findJob()) {
+                    break;
+                }
+                count += deliver(handler) ? 1 : 0;
+                retries.endTurn();
             }
-            count += deliver(handler) ? 1 : 0;
+        } finally {
+            retries.endTurn();
         }
         return count;
     }
 
-    /** Returns false if the message went to the dead letters instead. */
+    /** Returns false if the message went to the dead letters or was dropped instead. */
     private boolean deliver(MessageHandler handler) {
         int earlier = leases.deliveries(lease);
         int count = earlier < 0 || earlier == Integer.MAX_VALUE ? Integer.MAX_VALUE : earlier + 1;
+        if (count > 1) {
+            retries.begin(lease, count);
+        }
         // Counted before the handler runs, so that a message that kills its workers is counted too.
         leases.setProgress(lease, message.batchIndex(), count);
         message.setDeliveryCount(count);
+        boolean handled = true;
         try {
-            if (count <= maxDeliveries) {
+            if (count == 1) {
                 handler.onMessage(message);
             } else {
-                deadLetter(count);
+                handled = redeliver(handler, count);
             }
         } catch (Throwable e) {
             // Another worker may do better, and this one may never poll again.
-            working = false;
-            leases.release(lease, id);
-            lease = LeaseTable.NONE;
-            leases.announceOrphans();
+            retries.failed(lease, count);
+            giveUpLease();
             throw e;
         }
-        if (message.advance()) {
-            leases.setProgress(lease, message.batchIndex(), 0);
-        } else {
-            finish();
-        }
-        return count <= maxDeliveries;
+        passMessage();
+        return handled;
     }
 
-    private void deadLetter(int count) {
-        if (deadLetterHandler != null && count <= 2L * maxDeliveries) {
-            deadLetterHandler.onMessage(message);
-        } else {
+    private boolean redeliver(MessageHandler handler, int count) {
+        if (count > dropAfter) {
             LoggerFactory.getLogger(Worker.class)
                     .error(
                             "topic '{}': group '{}' drops the message at position {} after {} failed deliveries",
@@ -94,7 +106,34 @@ public final class Worker extends Reader {
                             topic.subscriptions.row(slot).name(),
                             message.position(),
                             count - 1);
+            GroupCounter.DROPS.increment(topic, slot);
+            return false;
         }
+        if (count > maxDeliveries && deadLetterHandler != null) {
+            deadLetterHandler.onMessage(message);
+            GroupCounter.DEAD_LETTERS.increment(topic, slot);
+            return false;
+        }
+        GroupCounter.RETRIES.increment(topic, slot);
+        handler.onMessage(message);
+        return true;
+    }
+
+    /** Moves on from the present message, for good. */
+    private void passMessage() {
+        if (message.advance()) {
+            leases.setProgress(lease, message.batchIndex(), 0);
+        } else {
+            finish();
+        }
+    }
+
+    /** Leaves the lease's job, if it has one, to the group. */
+    private void giveUpLease() {
+        working = false;
+        leases.release(lease, id);
+        lease = LeaseTable.NONE;
+        leases.announceOrphans();
     }
 
     private void finish() {
@@ -106,30 +145,76 @@ public final class Worker extends Reader {
         }
     }
 
-    private boolean adoptOrphan() {
-        long announcements = leases.orphanAnnouncements();
-        if (announcements == orphansSeen) {
-            return false;
+    /** Takes a retry that is due or a new job, or returns false if there is neither. Lock-free. */
+    private boolean findJob() {
+        while (retries.needsSearch()) {
+            int due = retries.findDue();
+            if (due == LeaseTable.NONE) {
+                break;
+            }
+            if (retries.yieldsToNewJob(due) && takeNext()) {
+                return true;
+            }
+            if (retries.tryAdopt(due, id)) {
+                resume(due);
+                return true;
+            }
         }
-        int orphan = leases.adopt(id, group, end);
-        if (orphan == LeaseTable.NONE) {
-            orphansSeen = announcements;
-            return false;
-        }
+        return takeNext();
+    }
+
+    /** Goes to where the job of a lease that was just adopted had stopped. */
+    private void resume(int adopted) {
         if (lease != LeaseTable.NONE) {
             leases.release(lease, id);
         }
-        lease = orphan;
+        lease = adopted;
         message.load(leases.position(lease), leases.cell(lease));
         message.advanceTo(leases.index(lease));
         working = true;
-        return true;
     }
 
-    /** Takes the group's next entry, or returns false if there is none. Lock-free. */
+    /** Gives up one failing message, due or not, and leaves the rest of its batch. For a worker that never polls. */
+    public Discard discard(long position, int batchIndex) {
+        enter();
+        try {
+            for (int other = 0; other < leases.used(); other++) {
+                long control = leases.control(other);
+                if (Control.state(control) >= LeaseTable.HELD
+                        && leases.group(other) == group
+                        && leases.position(other) == position
+                        && leases.index(other) == batchIndex) {
+                    return discardJobOf(other, control);
+                }
+            }
+            return Discard.NO_SUCH_JOB;
+        } finally {
+            exit();
+        }
+    }
+
+    private Discard discardJobOf(int other, long control) {
+        if (!leases.isFailing(other, control)) {
+            // A job that has only just been adopted still has the count of the delivery before.
+            return Control.state(control) == LeaseTable.HELD ? Discard.RUNNING : Discard.NO_SUCH_JOB;
+        }
+        if (Control.state(control) != LeaseTable.ORPHAN || !leases.adopt(other, control, id)) {
+            return Discard.RUNNING;
+        }
+        resume(other);
+        GroupCounter.DROPS.increment(topic, slot);
+        passMessage();
+        giveUpLease();
+        return Discard.DONE;
+    }
+
+    /** Takes the group's next entry, or returns false if there is none or it may take no more. Lock-free. */
     private boolean takeNext() {
-        if (lease == LeaseTable.NONE) {
+        if (lease == LeaseTable.NONE && !retries.isAtLimit()) {
             lease = leases.acquire(id);
+            if (lease == LeaseTable.NONE && !retries.waitForLease()) {
+                throw leases.noneFree();
+            }
         }
         while (true) {
             long cursor = ring.gates().cursor(slot);
@@ -139,7 +224,7 @@ public final class Worker extends Reader {
                 // For a worker that took an entry, or a hole, and has not moved the gate yet.
                 ring.gates().advanceShared(slot, position);
             }
-            int state = position < end ? peekTaken(take, position) : Ring.EMPTY;
+            int state = mayTake(position) ? peekTaken(take, position) : Ring.EMPTY;
             if (state == Ring.EMPTY) {
                 return false;
             }
@@ -152,6 +237,10 @@ public final class Worker extends Reader {
                 return true;
             }
         }
+    }
+
+    private boolean mayTake(long position) {
+        return position < end && !retries.isAtLimit();
     }
 
     private int peekTaken(long take, long position) {
@@ -174,9 +263,14 @@ public final class Worker extends Reader {
     public boolean hasWork() {
         long position = leases.nextPosition(slot);
         return working
-                || leases.orphanAnnouncements() != orphansSeen
+                || retries.needsSearch()
                 || position > ring.gates().cursor(slot)
-                || (position < end && ring.peek(position) != Ring.EMPTY);
+                || (mayTake(position) && ring.peek(position) != Ring.EMPTY);
+    }
+
+    @Override
+    public long nanosUntilWork() {
+        return retries.nanosUntilSearch();
     }
 
     @Override
@@ -186,6 +280,11 @@ public final class Worker extends Reader {
 
     @Override
     public long position() {
-        return working ? message.position() : leases.nextPosition(slot);
+        if (working) {
+            return message.position();
+        }
+        long next = leases.nextPosition(slot);
+        // The end is not reached while a job below it waits for a retry.
+        return next < end ? next : retries.lowestWaiting(next);
     }
 }

@@ -10,7 +10,7 @@ import org.agrona.concurrent.AtomicBuffer;
  * The entries that workers have taken from their groups, and the word by which they take them.
  *
  * <pre>
- * lease:  0 {@link Control}   8 group id   16 position   24 progress   32 to 64 reserved   64 a copy of the cell
+ * lease:  0 {@link Control}   8 group id   16 position   24 progress   32 {@link RetryState}   64 a copy of the cell
  *
  * FREE &lt;--&gt; IDLE(owner) &lt;--&gt; TAKING(owner) --&gt; HELD(owner) --&gt; IDLE(owner)
  *                                                HELD(owner) &lt;--&gt; ORPHAN
@@ -45,6 +45,8 @@ public final class LeaseTable {
     /** One bad job never stops a group. */
     private static final int MIN_WAITING_LIMIT = 2;
 
+    public final RetryState retries;
+
     private final SharedTopic topic;
     private final AtomicBuffer buffer;
     private final Hazards hazards;
@@ -52,6 +54,7 @@ public final class LeaseTable {
 
     LeaseTable(SharedTopic topic) {
         this.topic = topic;
+        this.retries = new RetryState(topic);
         this.buffer = topic.buffer;
         this.hazards = topic.arena.hazards();
         this.capacity = topic.layout.leases();
@@ -116,7 +119,7 @@ public final class LeaseTable {
 
     // The owner's steps
 
-    /** Takes a free lease as {@code IDLE}. */
+    /** Takes a free lease as {@code IDLE}, or returns {@link #NONE}. */
     public int acquire(int client) {
         for (int lease = 0; lease < capacity; lease++) {
             long control = control(lease);
@@ -128,10 +131,15 @@ public final class LeaseTable {
                 }
             }
         }
-        throw topic.failure(
+        return NONE;
+    }
+
+    /** Says why {@link #acquire} failed. */
+    public RuntimeException noneFree() {
+        return topic.failure(
                 Reason.LIMIT_REACHED,
-                "has all its " + capacity + " leases taken, many by unfinished jobs of groups without workers."
-                        + " Start their workers, or delete those groups.");
+                "has all its " + capacity + " leases taken, many by unfinished jobs of other groups."
+                        + " Get those done, discard them, or delete those groups.");
     }
 
     /** Takes the entry whose cell has been copied to an idle lease. Returns false if another worker was faster. */
@@ -145,6 +153,7 @@ public final class LeaseTable {
         buffer.putLong(offset(lease) + GROUP, group);
         buffer.putLong(offset(lease) + POSITION, position);
         buffer.putLong(offset(lease) + PROGRESS, 0);
+        retries.reset(lease);
         buffer.putLongRelease(offset(lease), taking);
         if (advance(group, take, position, lease)) {
             buffer.putLongRelease(offset(lease), promoted(taking));
@@ -163,19 +172,11 @@ public final class LeaseTable {
     }
 
     /**
-     * Takes over a job of the group, below a position, that waits for a worker. Returns its lease, or {@link #NONE}.
+     * Takes over an orphan. It succeeds only if the lease has not changed since its control word was read, so what was
+     * read of it in between is true of the job that is taken.
      */
-    public int adopt(int client, long group, long end) {
-        for (int lease = 0; lease < used(); lease++) {
-            long control = control(lease);
-            if (Control.state(control) == ORPHAN
-                    && group(lease) == group
-                    && position(lease) < end
-                    && change(lease, control, client, HELD)) {
-                return lease;
-            }
-        }
-        return NONE;
+    public boolean adopt(int lease, long orphan, int client) {
+        return change(lease, orphan, client, HELD);
     }
 
     /** Records which message of the entry is next, and how often it has been delivered. */
@@ -183,12 +184,17 @@ public final class LeaseTable {
         buffer.putLongRelease(offset(lease) + PROGRESS, (long) index << Integer.SIZE | deliveries);
     }
 
+    /** Returns {@link #index} and {@link #deliveries} as one word. */
+    public long progress(int lease) {
+        return buffer.getLong(offset(lease) + PROGRESS);
+    }
+
     public int index(int lease) {
-        return (int) (buffer.getLong(offset(lease) + PROGRESS) >>> Integer.SIZE);
+        return (int) (progress(lease) >>> Integer.SIZE);
     }
 
     public int deliveries(int lease) {
-        return (int) buffer.getLong(offset(lease) + PROGRESS);
+        return (int) progress(lease);
     }
 
     // Giving up, for an owner or its cleaners

@@ -16,12 +16,18 @@ import dev.slipring.client.internal.steps.StepInbox;
 import dev.slipring.client.internal.steps.StepJobs;
 import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
+import dev.slipring.client.internal.support.FailingJob;
+import dev.slipring.client.internal.support.FailingJob.State;
+import dev.slipring.client.internal.tables.GroupCounter;
+import org.agrona.DirectBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class WorkerStepTest extends StepScenarios {
-    private static final SubscriptionOptions GROUP = group("jobs");
+    /** Without a back-off, so that no run depends on the clock. */
+    private static final SubscriptionOptions GROUP = group("jobs").maxBackoff(Duration.ZERO);
 
     private static final class JobFailure extends RuntimeException {
         private static final long serialVersionUID = 1;
@@ -152,6 +158,92 @@ class WorkerStepTest extends StepScenarios {
     }
 
     @Test
+    void jobStaysWhereverItsRetryOrItsDeadLetterStops() {
+        explore(() -> {
+            StepProcess actor = world.actor();
+            Reader worker = actor.subscribe(maybe("dead letters") ? GROUP.deadLetter(1, this::failJob) : GROUP);
+            startGroup();
+            world.publish(SMALL);
+            failAJob(worker);
+            pauseOrKill(actor, () -> failAJob(worker), () -> world.flow(CELLS + 1));
+            finishJobs(2);
+        });
+    }
+
+    @Test
+    void deathInAHandlerIsNeverTakenForAnException() {
+        explore(() -> {
+            StepProcess actor = world.actor();
+            Reader worker = actor.subscribe(GROUP);
+            startGroup();
+            // The lease has had a job that threw at the same count.
+            world.publish(SMALL);
+            failAJob(worker);
+            worker.poll(jobs, 1);
+            world.publish(SMALL);
+            int failures = choose(0, 1);
+            if (failures > 0) {
+                failAJob(worker);
+            }
+            kill(actor, () -> worker.poll(jobs, 1));
+            world.others.topic.recovery.recoverAll();
+            for (FailingJob job : failingJobs(world.others)) {
+                assertThat(job.state()).isEqualTo(job.deliveries() > failures ? State.WORKER_DIED : State.THREW);
+            }
+            finishJobs(2 + failures);
+        });
+    }
+
+    @Test
+    void discardTakesOneMessageOrNoneWhereverItStops() {
+        explore(() -> {
+            StepProcess operator = world.actor();
+            Worker discarder = (Worker) operator.subscribe(GROUP);
+            colleague = world.others.subscribe(GROUP);
+            jobs = new StepJobs(world.ledger);
+            world.publish(maybe("batch") ? new int[] {SMALL, PAGE} : new int[] {SMALL});
+            failAJob(colleague);
+            int failed = world.ledger.tagsFrom(0).get(0);
+            List<Integer> done = new ArrayList<>();
+            world.whenHeldBack(() -> colleague.poll(
+                    message -> {
+                        world.ledger.verify(message);
+                        done.add(message.tag());
+                    },
+                    Integer.MAX_VALUE));
+            List<Worker.Discard> outcome = new ArrayList<>();
+            pauseOrKill(operator, () -> outcome.add(discarder.discard(0, 0)), () -> world.flow(LAPS));
+            world.others.topic.recovery.recoverAll();
+            world.catchUp();
+            List<Integer> expected = new ArrayList<>(world.ledger.tagsFrom(0));
+            if (outcome.isEmpty() ? !done.contains(failed) : outcome.contains(Worker.Discard.DONE)) {
+                expected.remove(0);
+                assertThat(GroupCounter.DROPS.get(world.others.topic, 0)).as("drops").isOne();
+            }
+            assertThat(done).containsExactlyInAnyOrderElementsOf(expected);
+        });
+    }
+
+    @Test
+    void listShowsNoTornPayloadWhereverItStops() {
+        explore(() -> {
+            StepProcess operator = world.actor();
+            startGroup();
+            world.publish(choose(INLINE, SMALL, 2 * PAGE));
+            failAJob(colleague);
+            DirectBuffer payload = failingJobs(world.others).get(0).payload();
+            pause(
+                    operator,
+                    () -> assertThat(failingJobs(operator)).allMatch(job -> job.payload().equals(payload)),
+                    () -> {
+                        world.catchUp();
+                        world.flow(LAPS);
+                    });
+            finishJobs(1);
+        });
+    }
+
+    @Test
     void drainIsNotEarlyWhereverAWorkerStops() {
         explore(() -> {
             StepProcess actor = world.actor();
@@ -267,6 +359,17 @@ class WorkerStepTest extends StepScenarios {
         }
     }
 
+    private static List<FailingJob> failingJobs(StepProcess process) {
+        List<FailingJob> found = new ArrayList<>();
+        new FailingJobs(process.topic, process.topic.subscriptions.groupId(0)).forEach(found::add);
+        return found;
+    }
+
+    private void failJob(Message message) {
+        jobs.begin(message);
+        throw new JobFailure();
+    }
+
     private List<Integer> failThrice(Reader worker) {
         List<Integer> counts = new ArrayList<>();
         for (int i = 0; i < 3; i++) {
@@ -281,9 +384,8 @@ class WorkerStepTest extends StepScenarios {
         try {
             worker.poll(
                     message -> {
-                        jobs.begin(message);
                         counts.add(message.deliveryCount());
-                        throw new JobFailure();
+                        failJob(message);
                     },
                     1);
         } catch (JobFailure expected) {
