@@ -1,6 +1,6 @@
 /*
  * Two workers of one group. The first dies at any step, and CLEANERS race to release its leases. The handler of job 0
- * publishes one more job. With DRAIN, an observer asks whether all work is done.
+ * publishes one more job. With DRAIN, an observer asks whether all work is done. retries.pml has handlers that throw.
  */
 #include "common.h"
 
@@ -158,7 +158,7 @@ active proctype survivor() {
   do
   :: atomic { HAS_WORK && lease == NONE -> acquire() }
   :: HAS_WORK && lease != NONE -> takeNext()
-  :: /* Worker.adoptOrphan. At most one lease is ever an orphan here, so the search is one step. */
+  :: /* Worker.findJob. At most one lease is ever an orphan here, so the search is one step. */
      atomic { announcements != seen -> t = announcements }
      if
      :: atomic { STATE(control[0]) == ORPHAN || STATE(control[1]) == ORPHAN ->

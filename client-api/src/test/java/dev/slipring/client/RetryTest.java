@@ -215,6 +215,19 @@ class RetryTest extends TopicFixture {
     }
 
     @Test
+    void pollThatIsOutOfTimeStopsAfterOneDeadLetter() throws Exception {
+        Topic topic = create(SMALL);
+        publish(topic.publisher(), 0, 10, 8);
+        fail(topic.subscribe(EAGER), 40);
+        List<Integer> deadLetters = new ArrayList<>();
+        Subscription worker = topic.subscribe(EAGER.deadLetter(1, job -> deadLetters.add(job.tag())));
+        assertThat(worker.poll(FAILS, 100, Duration.ZERO)).isZero();
+        assertThat(deadLetters).hasSize(1);
+        assertThat(worker.poll(FAILS, 100)).isZero();
+        assertThat(deadLetters).containsExactlyInAnyOrderElementsOf(range(0, 10));
+    }
+
+    @Test
     void workerWithoutDeadLettersLeavesTheJobForOneThatHasThem() {
         Topic topic = create(SMALL);
         publish(topic.publisher(), 0, 1, 100);

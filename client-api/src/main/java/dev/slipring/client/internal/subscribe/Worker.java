@@ -61,8 +61,13 @@ public final class Worker extends Reader {
                 if (!working && !findJob()) {
                     break;
                 }
-                count += deliver(handler) ? 1 : 0;
+                boolean handled = deliver(handler);
                 retries.endTurn();
+                if (handled) {
+                    count++;
+                } else if (isOverdue()) {
+                    break;
+                }
             }
         } finally {
             retries.endTurn();
