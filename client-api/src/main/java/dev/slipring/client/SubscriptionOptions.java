@@ -200,8 +200,8 @@ public final class SubscriptionOptions {
     }
 
     /**
-     * Makes this worker log and <em>lose</em> a message once {@code deliveries} deliveries, to any worker, have ended in
-     * an exception or a death. Those to a {@link #deadLetter} handler count, so the number must be above that one's.
+     * Makes this worker log and <em>lose</em> a message once {@code deliveries} deliveries, to any worker, have ended
+     * in an exception or a death. Those to a {@link #deadLetter} handler count, so the number must be above that one's.
      * Without this option no message is ever dropped.
      */
     public SubscriptionOptions dropAfter(int deliveries) {
@@ -235,6 +235,12 @@ public final class SubscriptionOptions {
         SubscriptionOptions copy = copy();
         copy.spec.missingHandler = Objects.requireNonNull(handler);
         return copy;
+    }
+
+    /** Describes the kind, the start and whatever else is set, for logs. The wording may change. */
+    @Override
+    public String toString() {
+        return "SubscriptionOptions[" + spec + "]";
     }
 
     private boolean isConflating() {

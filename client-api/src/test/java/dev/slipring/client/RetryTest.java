@@ -88,7 +88,8 @@ class RetryTest extends TopicFixture {
 
         List<Integer> done = new ArrayList<>();
         while (done.size() < 5000) {
-            assertThat(worker.poll(job -> done.add(checkedTag(job)), 100, PATIENCE)).isPositive();
+            assertThat(worker.poll(job -> done.add(checkedTag(job)), 100, PATIENCE))
+                    .isPositive();
         }
         assertThat(done.stream().sorted()).isEqualTo(range(0, 5000));
         topic.drain(Duration.ZERO);
@@ -161,7 +162,8 @@ class RetryTest extends TopicFixture {
     @Test
     void workerHasNotReachedItsEndWhileAJobBelowItWaits() throws Exception {
         Topic topic = withWaitingJob(System.currentTimeMillis(), HOUR_MILLIS);
-        Subscription worker = topic.subscribe(GROUP.maxBackoff(Duration.ofMillis(200)).until(1));
+        Subscription worker =
+                topic.subscribe(GROUP.maxBackoff(Duration.ofMillis(200)).until(1));
         assertThat(worker.position()).isZero();
         assertThat(worker.poll(TopicFixture::checkedTag, 1, PATIENCE)).isOne();
         assertThat(worker.position()).isOne();
@@ -172,10 +174,13 @@ class RetryTest extends TopicFixture {
         Topic topic = create(SMALL.cells(256).maxSubscriptions(32));
         publish(topic.publisher(), 0, 200, 8);
         for (int i = 0; i < 7; i++) {
-            Subscription worker = topic.subscribe(SubscriptionOptions.group("g" + i).maxBackoff(Duration.ZERO));
+            Subscription worker =
+                    topic.subscribe(SubscriptionOptions.group("g" + i).maxBackoff(Duration.ZERO));
             fail(worker, 100);
         }
-        assertThat(topic.stats().subscriptions()).extracting(TopicStats.Cursor::failingJobs).containsExactly(16, 8, 4, 2, 2, 2, 2);
+        assertThat(topic.stats().subscriptions())
+                .extracting(TopicStats.Cursor::failingJobs)
+                .containsExactly(16, 8, 4, 2, 2, 2, 2);
         assertThat(pollAll(topic.subscribe(GROUP))).isEqualTo(range(0, 200));
     }
 
@@ -187,7 +192,10 @@ class RetryTest extends TopicFixture {
         publish(publisher, 0, 4, 16 << 10);
         fail(worker, 20);
         assertFails(
-                () -> publisher.publish(0, new byte[1000], Duration.ofMillis(1)), Reason.TIMED_OUT, "group 'jobs'", "4 failing");
+                () -> publisher.publish(0, new byte[1000], Duration.ofMillis(1)),
+                Reason.TIMED_OUT,
+                "group 'jobs'",
+                "4 failing");
         assertThat(group(topic, 0).lag()).isZero();
         assertThat(group(topic, 0).fillRatio()).isOne();
         assertThat(pollAll(worker)).containsExactlyInAnyOrder(0, 1, 2, 3);
@@ -254,6 +262,12 @@ class RetryTest extends TopicFixture {
     }
 
     @Test
+    void optionsPrintWhatIsSet() {
+        assertThat(GROUP).hasToString("SubscriptionOptions[kind=GROUP, name=jobs, start=EARLIEST]");
+        assertThat(EAGER.from(3).dropAfter(9).toString()).endsWith("start=POSITION 3, maxBackoff=PT0S, dropAfter=9]");
+    }
+
+    @Test
     void optionsThatMakeNoSenseAreRefused() {
         assertThatThrownBy(() -> GROUP.maxBackoff(Duration.ofMillis(-1))).hasMessageContaining("from 0 to a day");
         assertThatThrownBy(() -> GROUP.maxBackoff(Duration.ofDays(2))).hasMessageContaining("from 0 to a day");
@@ -261,6 +275,7 @@ class RetryTest extends TopicFixture {
         assertThatThrownBy(() -> GROUP.dropAfter(3).deadLetter(3, FAILS)).hasMessageContaining("greater number");
         assertThatThrownBy(() -> GROUP.deadLetter(3, FAILS).dropAfter(2)).hasMessageContaining("greater number");
         assertThatThrownBy(() -> SubscriptionOptions.lossy().dropAfter(1)).hasMessageContaining("only a group");
-        assertThatThrownBy(() -> SubscriptionOptions.durable("d").maxBackoff(Duration.ZERO)).hasMessageContaining("only a group");
+        assertThatThrownBy(() -> SubscriptionOptions.durable("d").maxBackoff(Duration.ZERO))
+                .hasMessageContaining("only a group");
     }
 }

@@ -76,7 +76,7 @@ public final class Workers {
                     jobs.poll(this::test, 1, TIMEOUT); // sleeps until there is a job, or a retry is due
                 } catch (NumberFormatException | UncheckedIOException failure) {
                     // The handler's exception comes out of poll. The job stays with the group, so just poll again.
-                    System.err.println("a job failed: " + failure.getMessage());
+                    System.out.println("a job failed: " + failure.getMessage());
                 }
             }
         } catch (InterruptedException stopped) {

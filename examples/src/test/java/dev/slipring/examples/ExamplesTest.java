@@ -26,7 +26,10 @@ class ExamplesTest {
     @Test
     void workersFinishEveryJob() throws Exception {
         assertThat(run("workers"))
-                .containsExactly("2^n - 1 is prime for n in [2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127]");
+                .contains("a job failed: java.io.IOException: a pretended outage")
+                .containsSubsequence(
+                        "2^n - 1 is prime for n in [2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127]",
+                        "dead letters: [seven]");
     }
 
     @Test

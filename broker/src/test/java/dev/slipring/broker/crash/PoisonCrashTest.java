@@ -93,7 +93,8 @@ class PoisonCrashTest extends ProcessTest {
         Subscription last = topic().subscribe(SubscriptionOptions.group("group").maxBackoff(Duration.ofHours(1)));
         List<Integer> done = new ArrayList<>();
         while (done.size() < 11) {
-            assertThat(last.poll(job -> done.add(Payloads.verify(job)), 1, Await.PATIENCE)).isOne();
+            assertThat(last.poll(job -> done.add(Payloads.verify(job)), 1, Await.PATIENCE))
+                    .isOne();
         }
         assertThat(done).containsExactly(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 0);
         TopicStats.Cursor group = stats().subscriptions().get(0);

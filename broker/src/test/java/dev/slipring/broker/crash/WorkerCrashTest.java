@@ -62,7 +62,8 @@ class WorkerCrashTest extends ProcessTest {
         assertThatThrownBy(() -> topic().drain(Duration.ZERO)).hasMessageContaining("held by nobody");
 
         List<Integer> deadLetters = new ArrayList<>();
-        Subscription last = topic().subscribe(GROUP.maxBackoff(Duration.ZERO).deadLetter(2, job -> deadLetters.add(Payloads.verify(job))));
+        Subscription last = topic().subscribe(
+                        GROUP.maxBackoff(Duration.ZERO).deadLetter(2, job -> deadLetters.add(Payloads.verify(job))));
         assertThat(available(last)).containsExactly(3, 4);
         assertThat(deadLetters).containsExactly(2);
         topic().drain(Await.PATIENCE);

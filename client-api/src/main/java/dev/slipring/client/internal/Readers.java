@@ -45,7 +45,7 @@ public final class Readers {
     }
 
     /** Reads the options' private field, for which a getter would be public API. */
-    private static SubscriptionSpec specOf(SubscriptionOptions options) {
+    static SubscriptionSpec specOf(SubscriptionOptions options) {
         try {
             Field spec = SubscriptionOptions.class.getDeclaredField("spec");
             spec.setAccessible(true);

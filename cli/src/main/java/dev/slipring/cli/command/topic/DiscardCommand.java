@@ -20,7 +20,10 @@ import picocli.CommandLine.Parameters;
             "The rest of its batch is still delivered. It counts as a drop."
         },
         footerHeading = "%nExamples:%n",
-        footer = {"  slipring subscription discard orders billing 1041", "  slipring subscription discard orders billing 977:2"})
+        footer = {
+            "  slipring subscription discard orders billing 1041",
+            "  slipring subscription discard orders billing 977:2"
+        })
 final class DiscardCommand implements Callable<Integer> {
     private static final Pattern JOB = Pattern.compile("([0-9]{1,18})(?::([0-9]{1,9}))?");
 

@@ -128,7 +128,14 @@ final class JobsCommand implements Runnable {
             long position, int batchIndex, int batchSize, int tag, DirectBuffer payload, int length, int deliveryCount)
             implements Message {
         Copy(FailingJob job) {
-            this(job.position(), job.batchIndex(), job.batchSize(), job.tag(), job.payload(), job.payload().capacity(), job.deliveries());
+            this(
+                    job.position(),
+                    job.batchIndex(),
+                    job.batchSize(),
+                    job.tag(),
+                    job.payload(),
+                    job.payload().capacity(),
+                    job.deliveries());
         }
 
         @Override

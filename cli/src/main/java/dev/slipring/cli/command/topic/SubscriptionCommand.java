@@ -16,9 +16,18 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "subscription",
         description = "List and delete durable subscriptions and groups, and see to failing jobs.",
-        subcommands = {SubscriptionCommand.ListAll.class, SubscriptionCommand.Delete.class, JobsCommand.class, DiscardCommand.class},
+        subcommands = {
+            SubscriptionCommand.ListAll.class,
+            SubscriptionCommand.Delete.class,
+            JobsCommand.class,
+            DiscardCommand.class
+        },
         footerHeading = "%nExamples:%n",
-        footer = {"  slipring subscription list", "  slipring subscription delete orders audit", "  slipring subscription jobs orders billing"})
+        footer = {
+            "  slipring subscription list",
+            "  slipring subscription delete orders audit",
+            "  slipring subscription jobs orders billing"
+        })
 final class SubscriptionCommand {
     @Mixin
     CommonOptions common = new CommonOptions();

@@ -57,7 +57,9 @@ class JobsCommandTest extends OperatorFixture {
                         "JOB  TAG  DELIVERIES  STATE       BYTES  PAYLOAD",
                         "  0    7           2  threw, due      7  x\\x1b[2J\\n\\xff",
                         "  1    8           1  threw, due   2001  " + longText.substring(0, 128) + "...");
-        assertThat(run("subscription", "jobs", "t", "g", "--format", "jsonl").succeeds().lines())
+        assertThat(run("subscription", "jobs", "t", "g", "--format", "jsonl")
+                        .succeeds()
+                        .lines())
                 .hasSize(2)
                 .last()
                 .asString()
@@ -66,17 +68,26 @@ class JobsCommandTest extends OperatorFixture {
 
     @Test
     void discardTakesOneMessageAndLeavesTheRestOfItsBatch() {
-        publisher.batch().add(0, new byte[] {'a'}).add(0, new byte[] {'b'}).add(0, new byte[] {'c'}).tryCommit();
+        publisher
+                .batch()
+                .add(0, new byte[] {'a'})
+                .add(0, new byte[] {'b'})
+                .add(0, new byte[] {'c'})
+                .tryCommit();
         worker.poll(job -> {}, 1);
         fail(2);
         assertThat(jobs().lines().get(1)).startsWith("0:1").endsWith("b");
-        assertThat(run("subscription", "discard", "t", "g", "0").exits(Exit.FAILED).err()).contains("no failing job 0 ");
+        assertThat(run("subscription", "discard", "t", "g", "0")
+                        .exits(Exit.FAILED)
+                        .err())
+                .contains("no failing job 0 ");
 
         run("subscription", "discard", "t", "g", "0:1").succeeds();
 
         assertThat(jobs().lines()).isEmpty();
         run("subscription", "discard", "t", "g", "0:2").exits(Exit.FAILED);
-        assertThat(run("tail", "t", "--group", "g", "--no-follow").succeeds().lines()).containsExactly("c");
+        assertThat(run("tail", "t", "--group", "g", "--no-follow").succeeds().lines())
+                .containsExactly("c");
         assertThat(topic.stats().subscriptions().get(0).drops()).isOne();
         run("drain", "t", "--timeout", "0s").succeeds();
     }
@@ -87,7 +98,9 @@ class JobsCommandTest extends OperatorFixture {
         fail(1);
         MessageHandler retry = job -> {
             assertThat(jobs().out()).contains("being retried");
-            assertThat(run("subscription", "discard", "t", "g", 0, "--timeout", "10ms").exits(Exit.TIMED_OUT).err())
+            assertThat(run("subscription", "discard", "t", "g", 0, "--timeout", "10ms")
+                            .exits(Exit.TIMED_OUT)
+                            .err())
                     .contains("with a worker still");
         };
         assertThat(worker.poll(retry, 1)).isOne();
@@ -96,9 +109,16 @@ class JobsCommandTest extends OperatorFixture {
     @Test
     void mistakesAreNamedAndMakeNoGroup() {
         topic.subscribe(SubscriptionOptions.durable("d"));
-        assertThat(run("subscription", "jobs", "t", "d").exits(Exit.FAILED).err()).contains("a durable subscription");
-        assertThat(run("subscription", "discard", "t", "typo", 0).exits(Exit.FAILED).err()).contains("no group named 'typo'");
-        assertThat(run("subscription", "discard", "t", "g", "1x").exits(Exit.USAGE).err()).contains("not '1x'");
+        assertThat(run("subscription", "jobs", "t", "d").exits(Exit.FAILED).err())
+                .contains("a durable subscription");
+        assertThat(run("subscription", "discard", "t", "typo", 0)
+                        .exits(Exit.FAILED)
+                        .err())
+                .contains("no group named 'typo'");
+        assertThat(run("subscription", "discard", "t", "g", "1x")
+                        .exits(Exit.USAGE)
+                        .err())
+                .contains("not '1x'");
         assertThat(topic.stats().subscriptions()).hasSize(2);
     }
 
@@ -115,6 +135,7 @@ class JobsCommandTest extends OperatorFixture {
             run("tail", "t", "--group", "g", "--no-follow").output(full).exits(Exit.FAILED);
         }
         run("drain", "t", "--timeout", "0s").exits(Exit.TIMED_OUT);
-        assertThat(run("tail", "t", "--group", "g", "--no-follow").succeeds().lines()).containsExactly("a");
+        assertThat(run("tail", "t", "--group", "g", "--no-follow").succeeds().lines())
+                .containsExactly("a");
     }
 }

@@ -53,7 +53,8 @@ public final class GroupJobs {
                 if (outcome == Worker.Discard.NO_SUCH_JOB) {
                     throw shared.failure(
                             Reason.NOT_FOUND,
-                            "has no failing " + job + ". See 'slipring subscription jobs " + shared.name + " " + name + "'.");
+                            "has no failing " + job + ". See 'slipring subscription jobs " + shared.name + " " + name
+                                    + "'.");
                 }
                 if (!backoff.pause()) {
                     throw shared.failure(

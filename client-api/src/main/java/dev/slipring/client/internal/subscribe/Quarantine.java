@@ -31,7 +31,8 @@ final class Quarantine {
 
     private static boolean admits(@Nullable Turn current, int deliveries) {
         return current == null
-                || System.nanoTime() - current.startNanos >= (deliveries > 1 ? LATER_PATIENCE_NANOS : FIRST_PATIENCE_NANOS);
+                || System.nanoTime() - current.startNanos
+                        >= (deliveries > 1 ? LATER_PATIENCE_NANOS : FIRST_PATIENCE_NANOS);
     }
 
     /** Returns a turn, which must be given to {@link #leave}, or null if the job must wait. */

@@ -10,8 +10,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One worker's view of its group's waiting jobs: which is due, when the next will be, and whether new jobs may be taken.
- * It searches the leases only after an announcement or when its timer is due, and reads no clock while no job waits.
+ * One worker's view of its group's waiting jobs: which is due, when the next will be, and whether new jobs may be
+ * taken. It searches the leases only after an announcement or when its timer is due, and reads no clock while no job
+ * waits.
  */
 final class Retries {
     /** The longest wait before the second retry. It doubles with each one after that. */
@@ -87,7 +88,9 @@ final class Retries {
     }
 
     private boolean isWaiting(int lease, long control) {
-        return Control.state(control) == LeaseTable.ORPHAN && leases.group(lease) == group && leases.position(lease) < end;
+        return Control.state(control) == LeaseTable.ORPHAN
+                && leases.group(lease) == group
+                && leases.position(lease) < end;
     }
 
     private long millisUntilDue(int lease) {

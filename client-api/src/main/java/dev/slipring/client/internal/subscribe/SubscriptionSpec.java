@@ -5,6 +5,7 @@ import dev.slipring.client.MessageHandler;
 import dev.slipring.client.MissingValueHandler;
 import dev.slipring.client.SubscriptionOptions.Kind;
 import java.time.Duration;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** The values behind {@code SubscriptionOptions}, kept out of the public API. Not changed once that has returned. */
@@ -21,6 +22,8 @@ public final class SubscriptionSpec implements Cloneable {
 
     public static final Duration LONGEST_BACKOFF = Duration.ofDays(1);
 
+    private static final long DEFAULT_BACKOFF_MILLIS = 5000;
+
     public final Kind kind;
     public final String name;
     public Start start;
@@ -31,7 +34,7 @@ public final class SubscriptionSpec implements Cloneable {
     public boolean stepBack = true;
     public @Nullable GapHandler gapHandler;
     public boolean resumeAtNewest;
-    public long maxBackoffMillis = 5000;
+    public long maxBackoffMillis = DEFAULT_BACKOFF_MILLIS;
     public int dropAfter = UNLIMITED;
     public int maxDeliveries = UNLIMITED;
     public @Nullable MessageHandler deadLetterHandler;
@@ -52,5 +55,28 @@ public final class SubscriptionSpec implements Cloneable {
         } catch (CloneNotSupportedException e) {
             throw new AssertionError(e);
         }
+    }
+
+    @Override
+    public String toString() {
+        boolean startHasValue = start == Start.POSITION || start == Start.LAST;
+        return "kind=" + kind
+                + when(!name.isEmpty(), "name=" + name)
+                + when(!lastValues, "start=" + start + (startHasValue ? " " + startValue : ""))
+                + when(lastValues, kind == Kind.LOSSY ? "conflating" : "fromSnapshot")
+                + when(end != Long.MAX_VALUE, "until=" + end)
+                + when(tags.length > 0, "tags=" + Arrays.toString(tags))
+                + when(manualAcknowledge, "manualAcknowledge")
+                + when(!stepBack, "stepBack=false")
+                + when(gapHandler != null, "onGap")
+                + when(resumeAtNewest, "resumeAtNewest")
+                + when(missingHandler != null, "onMissingValue")
+                + when(maxBackoffMillis != DEFAULT_BACKOFF_MILLIS, "maxBackoff=" + Duration.ofMillis(maxBackoffMillis))
+                + when(deadLetterHandler != null, "deadLetter=" + maxDeliveries)
+                + when(dropAfter != UNLIMITED, "dropAfter=" + dropAfter);
+    }
+
+    private static String when(boolean set, String option) {
+        return set ? ", " + option : "";
     }
 }

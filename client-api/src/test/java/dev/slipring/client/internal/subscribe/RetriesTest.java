@@ -9,7 +9,15 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class RetriesTest {
     @ParameterizedTest
-    @CsvSource({"2, 5000, 10", "3, 5000, 20", "6, 5000, 160", "6, 100, 100", "66, 100, 100", "2147483647, 100, 100", "9, 0, 0"})
+    @CsvSource({
+        "2, 5000, 10",
+        "3, 5000, 20",
+        "6, 5000, 160",
+        "6, 100, 100",
+        "66, 100, 100",
+        "2147483647, 100, 100",
+        "9, 0, 0"
+    })
     void backOffDoublesUpToTheCapAndIsSpreadOverItsUpperHalf(int delivery, long cap, long longest) {
         LongSummaryStatistics drawn = LongStream.generate(() -> Retries.backoffMillis(delivery, cap))
                 .limit(10_000)

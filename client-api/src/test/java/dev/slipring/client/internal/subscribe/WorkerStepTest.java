@@ -19,10 +19,10 @@ import dev.slipring.client.internal.steps.StepScenarios;
 import dev.slipring.client.internal.support.FailingJob;
 import dev.slipring.client.internal.support.FailingJob.State;
 import dev.slipring.client.internal.tables.GroupCounter;
-import org.agrona.DirectBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.agrona.DirectBuffer;
 import org.junit.jupiter.api.Test;
 
 class WorkerStepTest extends StepScenarios {
@@ -218,7 +218,9 @@ class WorkerStepTest extends StepScenarios {
             List<Integer> expected = new ArrayList<>(world.ledger.tagsFrom(0));
             if (outcome.isEmpty() ? !done.contains(failed) : outcome.contains(Worker.Discard.DONE)) {
                 expected.remove(0);
-                assertThat(GroupCounter.DROPS.get(world.others.topic, 0)).as("drops").isOne();
+                assertThat(GroupCounter.DROPS.get(world.others.topic, 0))
+                        .as("drops")
+                        .isOne();
             }
             assertThat(done).containsExactlyInAnyOrderElementsOf(expected);
         });
@@ -234,7 +236,8 @@ class WorkerStepTest extends StepScenarios {
             DirectBuffer payload = failingJobs(world.others).get(0).payload();
             pause(
                     operator,
-                    () -> assertThat(failingJobs(operator)).allMatch(job -> job.payload().equals(payload)),
+                    () -> assertThat(failingJobs(operator))
+                            .allMatch(job -> job.payload().equals(payload)),
                     () -> {
                         world.catchUp();
                         world.flow(LAPS);
