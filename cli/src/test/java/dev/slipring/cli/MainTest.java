@@ -84,13 +84,21 @@ class MainTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0, 0", "4096, 4096", "64k, 65536", "64m, 67108864", "2GiB, 2147483648", "1 MB, 1048576"})
+    @CsvSource({
+        "0, 0",
+        "4096, 4096",
+        "64k, 65536",
+        "64m, 67108864",
+        "2GiB, 2147483648",
+        "1 MB, 1048576",
+        "1t, 1099511627776"
+    })
     void sizesHaveBinaryUnits(String text, long bytes) {
         assertThat(new SizeConverter().convert(text)).isEqualTo(bytes);
     }
 
     @ParameterizedTest
-    @CsvSource({"0, PT0S", "250us, PT0.00025S", "500ms, PT0.5S", "1.5s, PT1.5S", "10m, PT10M", "2h, PT2H"})
+    @CsvSource({"0, PT0S", "250us, PT0.00025S", "500ms, PT0.5S", "1.5s, PT1.5S", "10m, PT10M", "2h, PT2H", "7d, P7D"})
     void durationsHaveUnits(String text, Duration duration) {
         assertThat(new DurationConverter().convert(text)).isEqualTo(duration);
     }

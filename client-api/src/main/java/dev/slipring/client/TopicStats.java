@@ -49,6 +49,14 @@ public interface TopicStats {
     /** Returns the subscriptions: one for each lossless or lossy client, each durable name and each group. */
     List<Cursor> subscriptions();
 
+    /**
+     * Returns how many tags have a last value that lost messages may have replaced: see
+     * {@link LastValues.Status#STALE}. It is 0 for a topic that keeps no last values.
+     */
+    default int staleLastValues() {
+        return 0;
+    }
+
     /** What a client is. Later releases may add roles. */
     enum Role {
         /** A publisher that shares the topic. */
@@ -57,7 +65,7 @@ public interface TopicStats {
         EXCLUSIVE_PUBLISHER,
         /** A subscription of any kind. */
         SUBSCRIBER,
-        /** A broker's lossless subscription, by which it keeps the last values. */
+        /** A keeper of the last values: a broker's lossless subscription, or a command that publishes. */
         BROKER
     }
 

@@ -17,6 +17,11 @@ public interface BrokerExtension extends AutoCloseable {
     /** Called about once a second, on the broker's thread. */
     default void round() {}
 
+    /** Closes all clients of a topic that is about to be rebuilt, until {@link #resume}. */
+    default void suspend(String topic) {}
+
+    default void resume(String topic) {}
+
     /** Called for each usable topic in each scrape, on any thread. */
     void measure(Topic topic, TopicStats stats, Gauges gauges);
 

@@ -65,6 +65,13 @@ final class Metrics {
         bytes("topic_arena", "Size of the arena.", stats.options().arenaBytes(), topic);
         bytes("topic_arena_used", "Arena pages that hold records or are being filled.", stats.arenaUsedBytes(), topic);
         bytes("topic_arena_pinned", "Arena pages that are retained or being read.", stats.arenaPinnedBytes(), topic);
+        if (stats.options().lastValueKeys() > 0) {
+            gauge(
+                    "topic_stale_last_values",
+                    "Tags whose last value may be out of date.",
+                    stats.staleLastValues(),
+                    topic);
+        }
         for (TopicStats.Role role : TopicStats.Role.values()) {
             long live = stats.clients().stream()
                     .filter(client -> client.alive() && client.role() == role)

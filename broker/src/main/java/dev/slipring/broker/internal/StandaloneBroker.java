@@ -30,7 +30,7 @@ public final class StandaloneBroker implements AutoCloseable {
         }
         directory.prepareDirectory(settings.access());
         DeclaredTopics declared = new DeclaredTopics(directory, settings);
-        Supervisor supervisor = new Supervisor(directory, declared, settings.lockMemory());
+        Supervisor supervisor = new Supervisor(directory, declared, settings);
         StandaloneBroker broker =
                 new StandaloneBroker(BrokerLock.take(directory.path()), supervisor, settings.extensions());
         try {

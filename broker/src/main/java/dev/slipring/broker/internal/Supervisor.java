@@ -5,10 +5,13 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
+import dev.slipring.client.TopicStats.Role;
+import dev.slipring.client.internal.admin.StepAside;
 import dev.slipring.client.internal.admin.TopicStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,17 +43,23 @@ final class Supervisor implements AutoCloseable {
     private final DeclaredTopics declared;
     private final Slipring slipring;
     private final boolean lockMemory;
+    private final List<BrokerExtension> extensions;
     private final Map<String, Watched> watched = new ConcurrentHashMap<>();
     private final Map<String, Fault> unusable = new ConcurrentHashMap<>();
     private final Set<String> withoutKeeper = new HashSet<>();
+
+    /** The topics that the broker has left while they are rebuilt. */
+    private final Set<String> left = new HashSet<>();
+
     private long rounds;
     private boolean dropped;
 
-    Supervisor(TopicStore directory, DeclaredTopics declared, boolean lockMemory) {
-        this.declared = declared;
+    Supervisor(TopicStore directory, DeclaredTopics declared, BrokerSettings settings) {
         this.directory = directory;
+        this.declared = declared;
+        this.extensions = settings.extensions();
         this.slipring = Slipring.connect(directory.path());
-        this.lockMemory = lockMemory;
+        this.lockMemory = settings.lockMemory();
     }
 
     void round() {
@@ -64,7 +73,14 @@ final class Supervisor implements AutoCloseable {
             }
         }
         declared.restore(names);
+        comeBack();
         for (String name : names) {
+            if (StepAside.isAsked(directory, name)) {
+                stepAside(name);
+            }
+            if (left.contains(name)) {
+                continue;
+            }
             Watched topic = watched.get(name);
             Fault fault = unusable.get(name);
             if (topic != null) {
@@ -83,6 +99,39 @@ final class Supervisor implements AutoCloseable {
             dropped = false;
         }
         rounds++;
+    }
+
+    /** Beside other clients the rebuild is refused anyway, and last values would be lost meanwhile. */
+    private void stepAside(String name) {
+        if (!left.contains(name) && hasOnlyOurClients(name)) {
+            LOG.info("{}: leaving it while it is rebuilt", name);
+            left.add(name);
+            extensions.forEach(extension -> extension.suspend(name));
+            drop(name);
+        }
+        StepAside.answer(directory, name);
+    }
+
+    private boolean hasOnlyOurClients(String name) {
+        long self = ProcessHandle.current().pid();
+        try {
+            // A process in another namespace may have our id, but the broker has no publishers.
+            return directory.stats(name).clients().stream()
+                    .filter(TopicStats.Client::alive)
+                    .allMatch(client ->
+                            client.pid() == self && (client.role() == Role.BROKER || client.role() == Role.SUBSCRIBER));
+        } catch (SlipringException e) {
+            return false;
+        }
+    }
+
+    private void comeBack() {
+        for (String name : List.copyOf(left)) {
+            if (!StepAside.isAsked(directory, name)) {
+                left.remove(name);
+                extensions.forEach(extension -> extension.resume(name));
+            }
+        }
     }
 
     private void look(String name, Watched topic) {

@@ -12,6 +12,7 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.StepAside;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.File;
@@ -21,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 
@@ -156,6 +158,23 @@ class StandaloneBrokerTest extends Fixture {
     }
 
     @Test
+    void staleLastValuesAreLoggedUntilTheyArePublishedAgain() throws InterruptedException {
+        store.create("t", SMALL.lastValues(4), Sharing.PRIVATE);
+        Publisher publisher = slipring.attach("t").publisher();
+        try (StandaloneBroker broker = start()) {
+            publisher.publish(1, new byte[1], Await.PATIENCE);
+        }
+        for (int i = 0; i < 20; i++) {
+            publisher.publish(2, new byte[1], Await.PATIENCE);
+        }
+        try (StandaloneBroker broker = start()) {
+            runUntil(broker, "the warning", () -> logged("WARN t: the last-value table has 1 stale value."));
+            publisher.publish(1, new byte[1], Await.PATIENCE);
+            runUntil(broker, "the end", () -> logged("INFO t: the last-value table has no more stale values"));
+        }
+    }
+
+    @Test
     void clientsOfATopicCreatedLaterAreLogged() {
         try (StandaloneBroker broker = start()) {
             create("t");
@@ -209,6 +228,31 @@ class StandaloneBrokerTest extends Fixture {
             topic.close();
             broker.round();
             assertThat(log).contains("INFO t: keeping last values", "INFO t: broker (client 2, " + SELF + ") attached");
+        }
+    }
+
+    private StepAside ask(StandaloneBroker broker) {
+        CompletableFuture<StepAside> request = CompletableFuture.supplyAsync(() -> StepAside.ask(store, "t"));
+        runUntil(broker, "the answer", request::isDone);
+        return request.join();
+    }
+
+    @Test
+    void brokerLeavesATopicWhileAskedToUnlessOthersUseIt() {
+        store.create("t", SMALL.lastValues(4), Sharing.PRIVATE);
+        try (StandaloneBroker broker = start()) {
+            try (StepAside request = ask(broker)) {
+                broker.round();
+                assertThat(slipring.stats("t").clients()).isEmpty();
+            }
+            broker.round();
+            assertThat(slipring.stats("t").clients()).hasSize(1);
+
+            slipring.attach("t").publisher();
+            try (StepAside request = ask(broker)) {
+                assertThat(slipring.stats("t").clients()).hasSize(2);
+            }
+            assertThat(directory.toFile().list()).noneMatch(file -> file.endsWith(".aside"));
         }
     }
 

@@ -1,11 +1,15 @@
 package dev.slipring.cli.options;
 
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
 
 /** Finds what a mistyped word was meant to be. Picocli's own measure misses swapped letters, as in "tial". */
 final class Suggestions {
+    private static final int MOST = 3;
+
     private Suggestions() {}
 
     /** Returns a question to append to a message, or nothing if no known word is near. */
@@ -13,14 +17,21 @@ final class Suggestions {
         String typed = word.toLowerCase(Locale.ROOT).replaceFirst("=.*", "");
         int best = typed.length() < 3 ? 0 : typed.length() < 7 ? 1 : 2;
         for (String candidate : known) {
-            best = Math.min(best, distance(typed, candidate));
+            best = Math.min(best, distance(typed, candidate.toLowerCase(Locale.ROOT)));
         }
-        StringJoiner question = new StringJoiner("' or '", ". Did you mean '", "'?").setEmptyValue("");
+        List<String> near = new ArrayList<>();
+        List<String> longer = new ArrayList<>();
         for (String candidate : known) {
-            if (distance(typed, candidate) == best || (typed.length() > 2 && candidate.startsWith(typed))) {
-                question.add(candidate);
+            String lower = candidate.toLowerCase(Locale.ROOT);
+            if (distance(typed, lower) == best) {
+                near.add(candidate);
+            } else if (typed.length() > 2 && lower.startsWith(typed)) {
+                longer.add(candidate);
             }
         }
+        near.addAll(longer);
+        StringJoiner question = new StringJoiner("' or '", ". Did you mean '", "'?").setEmptyValue("");
+        near.stream().limit(MOST).forEach(question::add);
         return question.toString();
     }
 

@@ -18,11 +18,24 @@ public final class Console {
     private final OutputStream rawOut;
     private final PrintWriter out;
     private final PrintWriter err;
+    private final boolean inIsTerminal;
     private final boolean outIsTerminal;
     private final boolean errIsTerminal;
     private boolean statusShown;
 
+    /** Standard input passes for a terminal if standard error does. */
     public Console(InputStream in, OutputStream out, OutputStream err, boolean outIsTerminal, boolean errIsTerminal) {
+        this(in, out, err, errIsTerminal, outIsTerminal, errIsTerminal);
+    }
+
+    private Console(
+            InputStream in,
+            OutputStream out,
+            OutputStream err,
+            boolean inIsTerminal,
+            boolean outIsTerminal,
+            boolean errIsTerminal) {
+        this.inIsTerminal = inIsTerminal;
         this.in = in;
         this.rawOut = out;
         this.out = new PrintWriter(out, true, StandardCharsets.UTF_8);
@@ -37,6 +50,7 @@ public final class Console {
                 Channels.newInputStream(new FileInputStream(FileDescriptor.in).getChannel()),
                 new FileOutputStream(FileDescriptor.out),
                 new FileOutputStream(FileDescriptor.err),
+                isTerminal(0),
                 isTerminal(1),
                 isTerminal(2));
     }
@@ -69,6 +83,10 @@ public final class Console {
 
     public PrintWriter err() {
         return err;
+    }
+
+    public boolean inIsTerminal() {
+        return inIsTerminal;
     }
 
     public boolean outIsTerminal() {

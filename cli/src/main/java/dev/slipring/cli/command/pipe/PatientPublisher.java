@@ -7,6 +7,7 @@ import dev.slipring.client.Publisher;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.TableHelp;
 import dev.slipring.client.internal.support.Backoff;
 import dev.slipring.client.internal.support.Reports;
 import java.time.Duration;
@@ -21,6 +22,7 @@ final class PatientPublisher {
 
     private final Topic topic;
     private final Publisher publisher;
+    private final TableHelp lastValues;
     private final Duration timeout;
     private final Console console;
     private final UnsafeBuffer payload = new UnsafeBuffer();
@@ -28,9 +30,10 @@ final class PatientPublisher {
     private long waitStartNanos;
     private long nextNoticeNanos = System.nanoTime();
 
-    PatientPublisher(Topic topic, Publisher publisher, Duration timeout, Console console) {
+    PatientPublisher(Topic topic, Publisher publisher, TableHelp lastValues, Duration timeout, Console console) {
         this.topic = topic;
         this.publisher = publisher;
+        this.lastValues = lastValues;
         this.timeout = timeout;
         this.console = console;
     }
@@ -62,7 +65,8 @@ final class PatientPublisher {
         return position != Publisher.BACK_PRESSURED ? position : awaitRoom(message);
     }
 
-    private long offer(MessageReader message) {
+    private long offer(MessageReader message) throws InterruptedException {
+        lastValues.beforePublish(message.length);
         return publisher.tryPublish(message.tag, payload, message.offset, message.length);
     }
 

@@ -1,6 +1,5 @@
 package dev.slipring.cli.command.pipe;
 
-import dev.slipring.broker.Broker;
 import dev.slipring.cli.format.Framing;
 import dev.slipring.cli.format.InputFile;
 import dev.slipring.cli.format.MessageReader;
@@ -8,12 +7,14 @@ import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
 import dev.slipring.cli.options.DurationConverter;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.options.NamedTopic;
 import dev.slipring.cli.options.TagConverter;
 import dev.slipring.cli.terminal.Console;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.TableHelp;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -31,7 +32,7 @@ import picocli.CommandLine.Parameters;
         name = "publish",
         description = {
             "Publish files or standard input to a topic, a message per line.",
-            "Each message is sent as soon as it is complete. A missing topic is created."
+            "Each message is sent as soon as it is complete. A missing topic is created, with a notice."
         },
         abbreviateSynopsis = true,
         sortOptions = false,
@@ -88,6 +89,9 @@ final class PublishCommand implements Callable<Integer> {
     private Duration timeout = DurationConverter.FOREVER;
 
     @Mixin
+    private NamedTopic named = new NamedTopic();
+
+    @Mixin
     private CommonOptions common = new CommonOptions();
 
     @Override
@@ -103,11 +107,8 @@ final class PublishCommand implements Callable<Integer> {
         for (String name : fileNames.isEmpty() ? List.of("-") : fileNames) {
             files.add(InputFile.check(name));
         }
-        // The broker stays open, to keep the last values of a topic that has them.
-        try (Broker broker = Broker.embedded(common.directory());
-                Slipring slipring = Slipring.connect(common.directory())) {
-            broker.ensureTopic(topicName);
-            publish(files, encoding, slipring.attach(topicName));
+        try (Slipring slipring = Slipring.connect(common.directory())) {
+            publish(files, encoding, named.attach(common, slipring, topicName));
         }
         return Exit.DONE;
     }
@@ -133,8 +134,9 @@ final class PublishCommand implements Callable<Integer> {
             throw common.usageError(
                     "--wait-for cannot be met: topic '" + topicName + "' takes at most " + seats + " subscribers");
         }
-        try (Publisher opened = exclusive ? topic.exclusivePublisher() : topic.publisher()) {
-            PatientPublisher publisher = new PatientPublisher(topic, opened, timeout, common.console());
+        try (Publisher opened = exclusive ? topic.exclusivePublisher() : topic.publisher();
+                TableHelp lastValues = TableHelp.of(topic)) {
+            PatientPublisher publisher = new PatientPublisher(topic, opened, lastValues, timeout, common.console());
             publisher.awaitSubscribers(subscribers);
             Feed feed = new Feed(topic, publisher, encoding);
             for (InputFile file : files) {

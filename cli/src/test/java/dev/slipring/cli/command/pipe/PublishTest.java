@@ -31,6 +31,27 @@ class PublishTest extends PipeFixture {
     }
 
     @Test
+    void creatingATopicIsToldWithSimilarNames() {
+        assertThat(Run.in(directory, "publish", "orders").succeeds().err())
+                .isEqualTo("slipring: created topic 'orders' in " + directory + "\n");
+        assertThat(Run.in(directory, "publish", "orders").succeeds().err()).isEmpty();
+        assertThat(Run.in(directory, "publish", "ordres").succeeds().err())
+                .contains("created topic 'ordres'", "Did you mean 'orders'?");
+    }
+
+    @Test
+    void noCreateRefusesAMissingTopic() {
+        assertThat(Run.in(directory, "publish", "T", "--no-create")
+                        .exits(Exit.FAILED)
+                        .err())
+                .contains("there is no topic 'T'", "Did you mean 't'?");
+        assertThat(directory.resolve("T.topic")).doesNotExist();
+
+        publish("--no-create").input("a\n").succeeds();
+        assertThat(kept()).containsExactly("a");
+    }
+
+    @Test
     void eachFileIsOneWholeMessage() throws IOException {
         publish("--format", "whole", file("a", bytes("1\n2\n")), file("b", bytes("")))
                 .succeeds();

@@ -7,6 +7,7 @@ import dev.slipring.client.TopicStats.Role;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicLayout;
+import dev.slipring.client.internal.lastvalue.LastValueTable;
 import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.os.LockFile;
 import dev.slipring.client.internal.support.Failures;
@@ -44,7 +45,8 @@ public final class StatsReader {
             long recoveries,
             long attaches,
             List<TopicStats.Client> clients,
-            List<TopicStats.Cursor> subscriptions)
+            List<TopicStats.Cursor> subscriptions,
+            int staleLastValues)
             implements TopicStats {}
 
     private record ClientStats(int slot, long serial, Role role, long pid, boolean alive)
@@ -146,7 +148,8 @@ public final class StatsReader {
                 topic.buffer.getLongVolatile(TopicLayout.RECOVERIES),
                 topic.buffer.getLongVolatile(TopicLayout.ATTACHES),
                 List.copyOf(clients),
-                List.copyOf(readCursors()));
+                List.copyOf(readCursors()),
+                topic.options.lastValueKeys() == 0 ? 0 : new LastValueTable(topic).countStale());
     }
 
     private void readClients() {

@@ -161,10 +161,10 @@ public final class LastValueTable {
 
     /** Copies a row's value. Returns false, leaving rubbish, if the writer updated the row meanwhile. Wait-free. */
     public boolean read(int row, Value copy) {
-        // [version] acquires the value; pairs with write.
+        // [version] acquires the value; pairs with endWrite.
         long version = buffer.getLongVolatile(rowOffset(row));
         copy.copy(value(row, version));
-        // [reuse] keeps the loads of the value before the second load of the version; pairs with write.
+        // [reuse] keeps the loads of the value before the second load of the version; pairs with beginWrite.
         VarHandle.acquireFence();
         if (buffer.getLongVolatile(rowOffset(row)) != version) {
             return false;
@@ -207,27 +207,51 @@ public final class LastValueTable {
         return true;
     }
 
+    /** Gives up the right to write. */
+    void resign() {
+        // [writer] releases all that this writer stored; pairs with the CAS in succeed.
+        buffer.putLongRelease(start + LastValueLayout.WRITER, 0);
+    }
+
     /** Records a message, unless a writer that died before it could {@link #advance} has recorded it or a later one. */
     void apply(Message message) {
-        int row = search(message.tag());
-        if (row < 0) {
-            add(~row, message);
-        } else if (current(row).isBefore(message.position(), message.batchIndex())) {
-            write(row, message);
-        } else {
-            checkPublished(current(row).position());
+        int found = search(message.tag());
+        int row = rowToWrite(found, message.position(), message.batchIndex());
+        if (row != NO_ROW) {
+            Value spare = beginWrite(row);
+            spare.setPlace(message.position(), message.batchIndex(), message.batchSize());
+            spare.setContent(message.tag(), message.payload(), 0, message.length());
+            endWrite(row, found, message.tag());
         }
     }
 
-    private void add(int bucketOffset, Message message) {
+    /** As {@link #apply(Message)}, for a copy of a message. */
+    void apply(Value copy) {
+        int found = search(copy.tag());
+        int row = rowToWrite(found, copy.position(), copy.batchIndex());
+        if (row != NO_ROW) {
+            beginWrite(row).copy(copy);
+            endWrite(row, found, copy.tag());
+        }
+    }
+
+    /** Takes the result of {@link #search}. Returns {@link #NO_ROW} if the message is old or the table is full. */
+    private int rowToWrite(int found, long position, int batchIndex) {
+        if (found >= 0) {
+            if (current(found).isBefore(position, batchIndex)) {
+                return found;
+            }
+            checkPublished(current(found).position());
+            return NO_ROW;
+        }
         int row = rowsUsed();
         if (row < keys) {
-            write(row, message);
-            buffer.putLongRelease(start + LastValueLayout.ROWS_USED, row + 1L);
-            link(bucketOffset, message.tag(), row);
-        } else if (fullBelow() <= message.position()) {
-            buffer.putLongRelease(start + LastValueLayout.FULL_BELOW, message.position() + 1);
+            return row;
         }
+        if (fullBelow() <= position) {
+            buffer.putLongRelease(start + LastValueLayout.FULL_BELOW, position + 1);
+        }
+        return NO_ROW;
     }
 
     private void link(int bucketOffset, int tag, int row) {
@@ -235,15 +259,21 @@ public final class LastValueTable {
         buffer.putLongRelease(bucketOffset, (long) tag << Integer.SIZE | (row + 1));
     }
 
-    private void write(int row, Message message) {
+    /** Returns the row's value that does not count. */
+    private Value beginWrite(int row) {
         long version = buffer.getLong(rowOffset(row)) + 1;
-        // [reuse] whoever sees one of the stores below also sees that the version has left this value.
+        // [reuse] whoever sees a store to that value also sees that the version has left it.
         VarHandle.storeStoreFence();
-        Value spare = value(row, version);
-        spare.setPlace(message.position(), message.batchIndex(), message.batchSize());
-        spare.setContent(message.tag(), message.payload(), 0, message.length());
+        return value(row, version);
+    }
+
+    private void endWrite(int row, int found, int tag) {
         // [version] releases the value; pairs with read.
-        buffer.putLongRelease(rowOffset(row), version);
+        buffer.putLongRelease(rowOffset(row), buffer.getLong(rowOffset(row)) + 1);
+        if (found < 0) {
+            buffer.putLongRelease(start + LastValueLayout.ROWS_USED, row + 1L);
+            link(~found, tag, row);
+        }
     }
 
     /** Records that the messages from the table's position up to this one are lost, and moves past them. */

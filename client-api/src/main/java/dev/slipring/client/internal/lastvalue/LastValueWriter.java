@@ -11,16 +11,18 @@ import dev.slipring.client.internal.tables.SharedTopic;
  * A broker's lossless subscription to a topic with last values. One at a time writes the table. The others stand by
  * with their gates at the table's position, so the ring still has all that a successor needs.
  *
- * <p>The table's writer word is {@code serial << 12 | client}. It changes hands only when that client has given up its
- * slot or is proven dead. Neither can happen while it might still store.
+ * <p>A {@link LastValueHelper} that is paused while it writes must not hold publishers back through those gates. So
+ * after a while they move on when room is short, and the successor records the loss.
  */
 public final class LastValueWriter extends LosslessReader {
-    private static final int CLIENT_BITS = 12;
     private static final int MESSAGES_PER_STEP = 4096;
 
     private final LastValueTable table;
     private final MessageHandler apply;
+    private final WriterWord word;
     private boolean writing;
+    private long stalledAt = -1;
+    private long stalledSinceNanos;
 
     private LastValueWriter(SharedTopic topic, ClientTable.Seat seat, LastValueTable table) {
         super(
@@ -29,6 +31,7 @@ public final class LastValueWriter extends LosslessReader {
                 new SubscriptionSpec(SubscriptionOptions.Kind.LOSSLESS, "", SubscriptionSpec.Start.EARLIEST));
         this.table = table;
         this.apply = table::apply;
+        this.word = new WriterWord(topic, table, id);
     }
 
     public static LastValueWriter open(SharedTopic topic) {
@@ -75,29 +78,29 @@ public final class LastValueWriter extends LosslessReader {
     }
 
     private void tryTakeOver() {
-        long writer = table.writer();
-        if (isGone(writer) && table.succeed(writer, topic.clients.serial(id) << CLIENT_BITS | id)) {
+        if (word.tryTake()) {
             follow();
             if (position > table.position()) {
                 table.loseBelow(position);
             }
             writing = true;
+        } else if (!word.isWithBroker() && hasStalled() && isRoomShort()) {
+            position = Math.max(position, ring.settleAll());
+            super.polled();
         }
     }
 
-    private boolean isGone(long writer) {
-        if (writer == 0) {
-            return true;
+    private boolean hasStalled() {
+        long applied = table.position();
+        if (applied != stalledAt) {
+            stalledAt = applied;
+            stalledSinceNanos = System.nanoTime();
         }
-        int client = (int) writer & ((1 << CLIENT_BITS) - 1);
-        if (client < topic.layout.firstSubscriber() || client > topic.layout.clients()) {
-            throw table.damaged("is written by client " + client);
-        }
-        // A serial is stored before its role, so a slot that has been taken again shows the new one.
-        return client == id
-                || topic.clients.role(client) != ClientTable.BROKER
-                || topic.clients.serial(client) != writer >>> CLIENT_BITS
-                || topic.recovery.recover(client);
+        return System.nanoTime() - stalledSinceNanos >= LastValueHelper.PATIENCE.toNanos();
+    }
+
+    private boolean isRoomShort() {
+        return ring.tail() - position >= ring.cells() || topic.isHeldBack();
     }
 
     /** The table moves before the gate, so head never passes it while this client lives. */

@@ -33,6 +33,15 @@ public record Trouble(Kind kind, String subject, String problem, String remedy) 
         for (Cursor cursor : topic.subscriptions()) {
             troubles.addAll(of(topic, cursor));
         }
+        int stale = topic.staleLastValues();
+        if (stale > 0) {
+            troubles.add(new Trouble(
+                    Kind.STALE_VALUES,
+                    "the last-value table",
+                    "the last-value table has " + stale + " stale " + (stale == 1 ? "value" : "values"),
+                    "Messages were overwritten while no broker ran, or a bridge missed some. Keep a broker running, and"
+                            + " publish those tags again."));
+        }
         troubles.sort(Comparator.comparing(Trouble::kind));
         return troubles;
     }

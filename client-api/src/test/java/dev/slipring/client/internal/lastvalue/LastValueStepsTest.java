@@ -20,6 +20,7 @@ import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
+import dev.slipring.testing.Await;
 import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -184,6 +185,71 @@ class LastValueStepsTest {
         writer.step();
 
         assertThat(accesses).isGreaterThan(50);
+    }
+
+    @Test
+    void helperPausedBeforeAnyStoreMisleadsNobodyEvenIfTheRingMovesOn() {
+        int pause = 0;
+        do {
+            reset();
+            publishSome();
+            int at = ++pause;
+            boolean[] armed = {false};
+            LastValueHelper helper = LastValueHelper.open(watched(method -> {
+                if (armed[0] && isStore(method) && ++accesses == at) {
+                    assertReadersSeeTheLatest();
+                    lap(null, 0);
+                    assertNoLookUpMisleads();
+                }
+            }));
+            armed[0] = true;
+            helper.finish();
+            armed[0] = false;
+            helper.finish();
+
+            assertNoLookUpMisleads();
+            assertThat(new LastValueTable(topic).writer()).isZero();
+            LastValueCheck.run(topic);
+        } while (accesses >= pause);
+        assertThat(pause).isGreaterThan(50);
+    }
+
+    @Test
+    void brokerBehindAHelperThatIsPausedWhileWritingLetsPublishersGoOn() {
+        reset();
+        publishSome();
+        LastValueWriter standby = LastValueWriter.open(topic);
+        LastValueHelper.open(watched(method -> {
+                    if (new LastValueTable(topic).writer() != 0 && accesses++ == 0) {
+                        for (int i = 0; i < 20; i++) {
+                            byte[] payload = next(0);
+                            Await.until("room", () -> {
+                                standby.step();
+                                return publisher.tryPublish(0, payload) >= 0;
+                            });
+                        }
+                        assertThat(standby.isWriting()).isFalse();
+                    }
+                }))
+                .finish();
+
+        standby.step();
+        standby.step();
+        assertThat(standby.isWriting()).isTrue();
+        assertNoLookUpMisleads();
+        assertThat(new LastValueTable(topic).lostBelow()).isPositive();
+    }
+
+    private void assertNoLookUpMisleads() {
+        LastValues values = new LastValueLookup(topic, () -> {});
+        latest.forEach((tag, expected) -> {
+            Status status = values.lookUp(tag);
+            if (status == Status.CURRENT) {
+                assertThat(serialOf(values.value())).isEqualTo(expected);
+            } else {
+                assertThat(status).isIn(Status.STALE, Status.UNKNOWN);
+            }
+        });
     }
 
     @ParameterizedTest
