@@ -4,8 +4,8 @@ import java.time.Duration;
 import org.agrona.MutableDirectBuffer;
 
 /**
- * Private space in which a message is written before it is published. The publisher reuses this object. A thread that
- * is handed an open claim must call {@link #buffer()} itself.
+ * Private space in which a message is written before it is published. The publisher reuses this object for the thread's
+ * next claim. A thread that is handed an open claim must call {@link #buffer()} itself.
  *
  * <pre>{@code
  * try (Claim claim = publisher.claim(length, timeout)) {

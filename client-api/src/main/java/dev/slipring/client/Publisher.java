@@ -6,14 +6,17 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Publishes messages to a topic. For one thread at a time, except for {@link #close()}.
+ * Publishes messages to a topic. A shared publisher is safe for any number of threads, and keeps each one's order. An
+ * exclusive one is for one thread at a time, and a call that overlaps another throws an {@link IllegalStateException}.
+ * Any thread may close either.
  *
  * <p>A message is a payload and a 32-bit tag of the caller's choice. Once a call has returned a position, every
  * lossless subscription gets the message, whichever process dies afterwards.
  *
  * <p>The {@code try} methods never wait for another process, and are wait-free on an exclusive publisher. The others
- * wait for room, and throw a {@link SlipringException} that names who held them back if the time runs out. Nothing is
- * published by a call that fails. A payload longer than {@link TopicOptions#maxMessageLength()} is always an exception.
+ * wait for room, and throw a {@link SlipringException} that names who held them back if the time runs out. Those that
+ * wait are served in turn, and other calls give way to them. Nothing is published by a call that fails. A payload
+ * longer than {@link TopicOptions#maxMessageLength()} is always an exception.
  */
 public interface Publisher extends AutoCloseable {
     /** Returned in place of a position when unread or retained messages leave no room. Try again later. */
@@ -39,7 +42,8 @@ public interface Publisher extends AutoCloseable {
 
     /**
      * Reserves space to write a message in place, or returns null if there is no room. The claim takes its position
-     * only when committed, so it holds nobody up. Until it ends, this publisher can publish nothing else.
+     * only when committed, so it holds nobody up. Until it ends, the calling thread can publish nothing else through
+     * this publisher, nor can any thread through an exclusive one.
      */
     @Nullable
     Claim tryClaim(int length);
@@ -47,10 +51,13 @@ public interface Publisher extends AutoCloseable {
     /** As {@link #tryClaim}, waiting for room. */
     Claim claim(int length, Duration timeout) throws InterruptedException;
 
-    /** Returns this publisher's batch, emptied. */
+    /** Returns the calling thread's batch on this publisher, emptied. */
     Batch batch();
 
-    /** Detaches, and aborts an open claim. If another thread is in a call or a claim, that thread detaches after it. */
+    /**
+     * Detaches, and aborts an open claim. If another thread is in a call or a claim, that thread detaches after it. A
+     * shared publisher that is no longer reachable is closed after the next garbage collection.
+     */
     @Override
     void close();
 }

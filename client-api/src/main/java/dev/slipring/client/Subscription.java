@@ -3,8 +3,8 @@ package dev.slipring.client;
 import java.time.Duration;
 
 /**
- * Reads a topic, in the way that its {@link SubscriptionOptions} chose. For one thread at a time, except for
- * {@link #close()}.
+ * Reads a topic, in the way that its {@link SubscriptionOptions} chose. One thread at a time may poll it, and a poll
+ * that overlaps another throws an {@link IllegalStateException}. Any thread may acknowledge or close.
  *
  * <p>If a handler throws, the exception reaches the caller of {@code poll} and that message is delivered again.
  */
@@ -32,7 +32,9 @@ public interface Subscription extends AutoCloseable {
     void acknowledge();
 
     /**
-     * Acknowledges the entries below a position, which must not be above {@link #position()}.
+     * Acknowledges the entries below a position, which must not be above {@link #position()}. A message that a handler
+     * has passed to another thread can be acknowledged from there at once, as {@code position + 1}; if it is part of a
+     * batch, only once the batch's last message has been passed on.
      *
      * @throws IllegalStateException unless opened with {@link SubscriptionOptions#manualAcknowledge()}
      */

@@ -4,7 +4,7 @@ import dev.slipring.client.internal.file.LastValueLayout;
 import dev.slipring.client.internal.support.Sizes;
 import java.util.Arrays;
 
-/** A topic's geometry, which is fixed when it is created. Immutable: each setter returns a changed copy. */
+/** A topic's geometry, which only a resize changes. Immutable: each setter returns a changed copy. */
 public final class TopicOptions {
     private static final int CELLS = 0;
     private static final int ARENA_BYTES = 1;
@@ -13,9 +13,11 @@ public final class TopicOptions {
     private static final int MAX_RETAINED = 4;
     private static final int LAST_VALUE_KEYS = 5;
     private static final int LAST_VALUE_BYTES = 6;
+    private static final int CELL_SIZE = 7;
+    private static final int MAX_RING_BYTES = 512 << 20;
     private static final int ARENA_STEP_BYTES = 64 << 10;
     private static final int DEFAULT_VALUE_BYTES = 256;
-    private static final TopicOptions DEFAULTS = new TopicOptions(new int[] {1 << 16, 8 << 20, 128, 128, 64, 0, 0});
+    private static final TopicOptions DEFAULTS = new TopicOptions(new int[] {1 << 16, 8 << 20, 128, 128, 64, 0, 0, 64});
 
     private final int[] values;
 
@@ -23,7 +25,7 @@ public final class TopicOptions {
         this.values = values;
     }
 
-    /** Returns the defaults: 65,536 cells, an arena of 8 MiB, 128 publishers and 128 subscriptions. */
+    /** Returns the defaults: 65,536 cells of 64 bytes, an arena of 8 MiB, 128 publishers and 128 subscriptions. */
     public static TopicOptions defaults() {
         return DEFAULTS;
     }
@@ -31,15 +33,44 @@ public final class TopicOptions {
     /** Sets how many entries the ring keeps, from 8 to 8,388,608. It is rounded up to a power of two. */
     public TopicOptions cells(long cells) {
         int asked = inRange("the number of cells", cells, 8, 1 << 23);
-        return with(CELLS, Integer.highestOneBit(asked - 1) << 1);
+        return with(CELLS, Integer.highestOneBit(asked - 1) << 1).checkRing();
     }
 
-    /** Returns how many entries the ring keeps. A cell takes 64 bytes. */
+    /** Returns how many entries the ring keeps. */
     public int cells() {
         return values[CELLS];
     }
 
-    /** Sets the room for payloads over 48 bytes, from 64 KiB to 1 GiB. It is rounded up to a multiple of 64 KiB. */
+    /**
+     * Sets the size of a cell: 64, 128, 256 or 512 bytes. A message of up to this size less 16 bytes travels in its
+     * cell, which is faster than through the arena. The cells together may take 512 MiB.
+     */
+    public TopicOptions cellSize(int bytes) {
+        if (bytes < 64 || bytes > 512 || Integer.bitCount(bytes) != 1) {
+            throw new IllegalArgumentException("a cell must have 64, 128, 256 or 512 bytes, not " + bytes);
+        }
+        return with(CELL_SIZE, bytes).checkRing();
+    }
+
+    /** Returns the size of a cell in bytes. */
+    public int cellSize() {
+        return values[CELL_SIZE];
+    }
+
+    private TopicOptions checkRing() {
+        long bytes = (long) cells() * cellSize();
+        if (bytes > MAX_RING_BYTES) {
+            throw new IllegalArgumentException(
+                    cells() + " cells of " + cellSize() + " bytes need " + Sizes.format(bytes) + ", and the limit is "
+                            + Sizes.format(MAX_RING_BYTES) + ". Use fewer or smaller cells.");
+        }
+        return this;
+    }
+
+    /**
+     * Sets the room for payloads that do not fit a cell, from 64 KiB to 1 GiB. It is rounded up to a multiple of 64
+     * KiB.
+     */
     public TopicOptions arenaBytes(long bytes) {
         if (bytes < ARENA_STEP_BYTES || bytes > 1 << 30) {
             throw new IllegalArgumentException("the arena must be from 64 KiB to 1 GiB, not " + bytes + " bytes");
@@ -47,7 +78,7 @@ public final class TopicOptions {
         return with(ARENA_BYTES, ((int) bytes + ARENA_STEP_BYTES - 1) & -ARENA_STEP_BYTES);
     }
 
-    /** Returns the room for payloads over 48 bytes. */
+    /** Returns the room for payloads that do not fit a cell. */
     public long arenaBytes() {
         return values[ARENA_BYTES];
     }
@@ -96,18 +127,12 @@ public final class TopicOptions {
      * Makes the topic keep the latest message of each tag, for {@link Topic#lastValues()}, snapshots and conflation.
      * The table takes a little over twice {@code keys * valueBytes}, and may take 448 MiB.
      *
-     * @param keys how many different tags, from 1 to 4,194,304
+     * @param keys how many different tags: up to 3,145,724 with values of up to 32 bytes, 786,431 with 256 bytes, and
+     *     223 with 1 MiB
      * @param valueBytes the longest message that is kept, from 1 byte to 1 MiB
      */
     public TopicOptions lastValues(long keys, long valueBytes) {
-        LastValueLayout table = new LastValueLayout(
-                inRange("the number of last values", keys, 1, 1 << 22),
-                inRange("the size of a last value in bytes", valueBytes, 1, 1 << 20));
-        if (table.bytes() > LastValueLayout.MAX_BYTES) {
-            throw new IllegalArgumentException(keys + " last values of " + valueBytes + " bytes need "
-                    + Sizes.format(table.bytes()) + ", and the limit is " + Sizes.format(LastValueLayout.MAX_BYTES)
-                    + ". Use fewer or smaller values, or several topics.");
-        }
+        LastValueLayout table = LastValueLayout.checked(keys, valueBytes);
         return with(LAST_VALUE_KEYS, table.keys()).with(LAST_VALUE_BYTES, table.valueBytes());
     }
 
@@ -146,7 +171,8 @@ public final class TopicOptions {
 
     @Override
     public String toString() {
-        return cells() + " cells, an arena of " + arenaBytes() / 1024 + " KiB, " + maxPublishers() + " publishers, "
+        return cells() + (cellSize() == 64 ? " cells" : " cells of " + cellSize() + " bytes") + ", an arena of "
+                + arenaBytes() / 1024 + " KiB, " + maxPublishers() + " publishers, "
                 + maxSubscriptions() + " subscriptions, " + maxRetained() + " retained messages each"
                 + (lastValueKeys() == 0
                         ? ""

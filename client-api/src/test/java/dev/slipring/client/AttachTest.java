@@ -77,8 +77,8 @@ class AttachTest extends TopicFixture {
         assertRefused(Arrays.copyOf(good, good.length - 1), Reason.DAMAGED, "is truncated");
         good[24]++;
         assertRefused(good, Reason.DAMAGED, "checksum");
-        good[8] = 2;
-        assertRefused(good, Reason.NEWER_FORMAT, "format version 2");
+        good[8] = 3;
+        assertRefused(good, Reason.NEWER_FORMAT, "format version 3");
     }
 
     private void assertRefused(byte[] content, Reason reason, String words) throws IOException {

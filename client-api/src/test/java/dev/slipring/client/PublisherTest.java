@@ -139,9 +139,6 @@ class PublisherTest extends TopicFixture {
                     })
                     .isInstanceOf(IndexOutOfBoundsException.class);
         }
-        // The first keeps its page for small records while it is open.
-        assertThat(topic.stats().arenaUsedBytes()).isEqualTo(length == 100 ? 256 : 0);
-        first.close();
         assertThat(topic.stats().arenaUsedBytes()).isZero();
         publish(second, 0, 1, length);
         assertThat(pollAll(subscription)).containsExactly(0);
@@ -249,8 +246,9 @@ class PublisherTest extends TopicFixture {
     void idlePublishersDoNotKeepOutTheLargestMessage() {
         Topic topic = create(TopicOptions.defaults());
         Publisher large = topic.publisher();
-        for (int idle = 0; idle < 127; idle++) {
-            publish(topic.publisher(), 0, 1, 100);
+        List<Publisher> idle = Stream.generate(topic::publisher).limit(127).toList();
+        for (Publisher publisher : idle) {
+            publish(publisher, 0, 1, 100);
             publish(large, 0, 1, 60_000);
         }
         assertFails(topic::publisher, Reason.LIMIT_REACHED, "128 open publishers", "--max-publishers");
@@ -260,6 +258,7 @@ class PublisherTest extends TopicFixture {
             assertThat(pollAll(subscription)).containsExactly(tag);
         }
         assertThat(topic.stats().fileBytes()).isLessThanOrEqualTo(16 << 20);
+        idle.forEach(Publisher::close);
     }
 
     @Test
@@ -340,7 +339,6 @@ class PublisherTest extends TopicFixture {
         assertThat(pollAll(subscription)).isEqualTo(range(0, 100));
     }
 
-    /** A publisher whose readers keep up stores to the lines after each record. */
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void publishingLeavesEveryKeptRecordAsItWas(boolean exclusive) {

@@ -1,5 +1,6 @@
 package dev.slipring.stress;
 
+import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.FixedBuffer;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.RingLayout;
@@ -8,7 +9,7 @@ import org.agrona.concurrent.AtomicBuffer;
 
 /** The smallest ring, off the heap, that revokes a claim as soon as it meets one. */
 final class Fixtures {
-    static final RingLayout RING = RingLayout.packed(1, 2);
+    static final RingLayout RING = RingLayout.packed(1, 2, 2, Cell.MIN_BYTES);
 
     private Fixtures() {}
 

@@ -24,7 +24,7 @@ import org.openjdk.jcstress.infra.results.ZZ_Result;
 @Outcome(expect = FORBIDDEN, desc = "A page was freed under its reader.")
 @State
 public class HazardAgainstReclaim {
-    private static final ArenaLayout ARENA = ArenaLayout.packed(1, 1, ArenaLayout.RECORD_ALIGNMENT);
+    private static final ArenaLayout ARENA = ArenaLayout.packed(1, 1, 1, ArenaLayout.RECORD_ALIGNMENT);
     private static final int SLOT = 0;
     private static final int PAGE = 0;
 

@@ -7,8 +7,8 @@ import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.internal.AttachedTopic;
+import dev.slipring.ring.internal.ClaimWord;
 import dev.slipring.ring.internal.Ring;
-import dev.slipring.ring.internal.Stamp;
 import dev.slipring.testing.Await;
 import java.util.ArrayList;
 import java.util.List;
@@ -126,6 +126,7 @@ class PublisherCrashTest extends ProcessTest {
 
     private boolean hasRevokedCell() {
         Ring ring = ((AttachedTopic) topic()).shared().ring;
-        return IntStream.range(0, ring.cells()).anyMatch(cell -> Stamp.state(ring.stamp(cell)) == Stamp.REVOKED);
+        return IntStream.rangeClosed(1, ring.lanes().count())
+                .anyMatch(lane -> ClaimWord.state(ring.lanes().claim(lane)) == ClaimWord.REVOKED);
     }
 }

@@ -15,6 +15,7 @@ import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
+import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
 import dev.slipring.testing.Await;
@@ -182,20 +183,28 @@ public final class Puppet {
 
     /** Stays inside the copy of a payload: with a claimed cell if it is short, and with owned pages if not. */
     public void publishHalfWay(int tag) {
-        UnsafeBuffer payload = new UnsafeBuffer(Payloads.of(tag)) {
+        SharedTopic real = ((AttachedTopic) topic()).shared();
+        UnsafeBuffer watched = new UnsafeBuffer(real.buffer) {
             private boolean stayed;
 
             @Override
-            public long addressOffset() {
+            public void putBytes(int index, byte[] source, int offset, int length) {
+                super.putBytes(index, source, offset, length / 2);
                 if (!stayed) {
                     stayed = true;
                     stayInside();
                 }
-                return super.addressOffset();
+                super.putBytes(index, source, offset, length);
             }
         };
-        Await.until(
-                "room", () -> publisher.tryPublish(tag, payload, 0, payload.capacity()) != Publisher.BACK_PRESSURED);
+        // No code of the caller's runs inside a publish, so this takes a publisher whose accesses can be watched.
+        boolean exclusive = real.exclusion.holder() != 0;
+        publisher.close();
+        publisher = TopicPublisher.open(
+                new SharedTopic(
+                        TOPIC, real.header, watched, real.liveness, real.sideFiles, SocketSignals.UNATTENDED, 0),
+                exclusive);
+        Await.until("room", () -> publisher.tryPublish(tag, Payloads.of(tag)) != Publisher.BACK_PRESSURED);
     }
 
     public void claim(int length) throws InterruptedException {

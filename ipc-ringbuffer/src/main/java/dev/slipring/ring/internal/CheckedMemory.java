@@ -1,6 +1,8 @@
 package dev.slipring.ring.internal;
 
+import org.agrona.BufferUtil;
 import org.agrona.concurrent.AtomicBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** {@link Memory} over any buffer: one on the heap, or one that watches each access. */
 final class CheckedMemory extends Memory {
@@ -39,7 +41,9 @@ final class CheckedMemory extends Memory {
     }
 
     @Override
-    public void putByte(long offset, byte value) {
-        buffer.putByte(Math.toIntExact(offset), value);
+    public void putBytes(long offset, byte @Nullable [] array, long from, int length) {
+        byte[] bytes = new byte[length];
+        Copy.bytes(array, from, bytes, BufferUtil.ARRAY_BASE_OFFSET, length);
+        buffer.putBytes(Math.toIntExact(offset), bytes, 0, length);
     }
 }

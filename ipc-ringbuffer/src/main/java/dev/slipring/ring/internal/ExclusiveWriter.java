@@ -3,43 +3,45 @@ package dev.slipring.ring.internal;
 /**
  * The only writer of a ring: release stores, and no CAS but to move head. Wait-free.
  *
- * <p>It fills a cell under the stamp of the lap before, which is behind head and so trusted by nobody. If it dies
- * before the new stamp, the position was never taken; if after, its successor finds tail from the stamps.
+ * <p>It fills a cell that is behind head and so trusted by nobody. If it dies before the stamp, the position was never
+ * taken; if after, {@link Ring#tail} counts the entry all the same.
  */
 final class ExclusiveWriter extends RingWriter {
+    private long next;
+
     ExclusiveWriter(Ring ring) {
         super(ring);
+        // This writer moves write without a look, so readers must know of any hole that shared writers have left.
+        this.next = ring.settleAll();
     }
 
     @Override
     public boolean hasRoom() {
-        return hasRoomAt(next);
-    }
-
-    @Override
-    boolean claim() {
-        return hasRoomAt(next);
-    }
-
-    @Override
-    long commit() {
-        Memory words = memory;
-        long position = next;
-        long cursors = cursorsOffset;
-        // [commit] releases the header and body; pairs with Ring.stamp.
-        words.putLongRelease(cell, ready);
-        movePast(position);
-        words.putLongRelease(cursors + RingLayout.TAIL, position + 1);
-        words.putLongRelease(cursors + RingLayout.WRITE, position + 1);
-        if (position + 1 < limit) {
-            // That cell is behind head, and a line that we wrote lately is quicker to get back from a spinning reader.
-            words.putLong(cell + Cell.HEADER_OFFSET, 0);
+        if (next >= limit) {
+            limit = limitFor(next);
         }
+        return next < limit;
+    }
+
+    @Override
+    long claim() {
+        return hasRoom() ? next : FULL;
+    }
+
+    @Override
+    long commit(long position, long cell) {
+        Memory words = memory;
+        long at = cursors;
+        next = position + 1;
+        // [commit] releases the header and body; pairs with Ring.stamp.
+        words.putLongRelease(cell, ring.readyStamp(position));
+        words.putLongRelease(at + RingLayout.TAIL, position + 1);
+        words.putLongRelease(at + RingLayout.WRITE, position + 1);
         return position;
     }
 
     @Override
-    void abandon() {
+    void abandon(long position) {
         // Nothing was taken.
     }
 }

@@ -65,10 +65,4 @@ public final class FixedBuffer extends UnsafeBuffer {
         Reference.reachabilityFence(this);
         return swapped;
     }
-
-    @Override
-    public void putByte(int index, byte value) {
-        UnsafeApi.putByte(null, address + Objects.checkIndex(index, wordOffsets + Long.BYTES - 1), value);
-        Reference.reachabilityFence(this);
-    }
 }

@@ -23,10 +23,9 @@ public final class Gates {
     public static final long OPEN_MASK = 0xF;
 
     /** The result of {@link #lowest()} when no gate is open. */
-    static final long NONE = Long.MAX_VALUE;
+    public static final long NONE = Long.MAX_VALUE;
 
     private static final int CURSOR_OFFSET = 8;
-    private static final int KEEPING_UP = 3;
 
     private final AtomicBuffer buffer;
     private final Memory memory;
@@ -85,22 +84,12 @@ public final class Gates {
         buffer.putLongVolatile(offset(gate) + CURSOR_OFFSET, position);
     }
 
-    /** Returns whether no open gate is more than a few positions behind one. It steers only how lines are fetched. */
-    public boolean keepUpWith(long position) {
-        return lowest() >= position - KEEPING_UP;
-    }
-
     /** Returns the lowest cursor of an open gate, or {@link #NONE}. */
-    long lowest() {
-        return lowestBesides(-1);
-    }
-
-    /** Returns the lowest cursor of the other open gates, or {@link Long#MAX_VALUE}. */
-    public long lowestBesides(int skipped) {
+    public long lowest() {
         long lowest = NONE;
         int used = used();
         for (int gate = 0; gate < used; gate++) {
-            if (gate != skipped && (control(gate) & OPEN_MASK) != 0) {
+            if ((control(gate) & OPEN_MASK) != 0) {
                 // [gate] acquires; pairs with advance.
                 lowest = Math.min(lowest, cursor(gate));
             }

@@ -3,6 +3,7 @@ package dev.slipring.ring.internal;
 import java.lang.ref.Reference;
 import org.agrona.UnsafeApi;
 import org.agrona.concurrent.AtomicBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Access to a buffer with no bounds check, for the paths that every message takes.
@@ -63,8 +64,9 @@ public sealed class Memory permits CheckedMemory {
         return swapped;
     }
 
-    public void putByte(long offset, byte value) {
-        UnsafeApi.putByte(null, address + offset, value);
+    /** Copies from a range that the caller has checked and keeps reachable; see {@link Copy}. */
+    public void putBytes(long offset, byte @Nullable [] array, long from, int length) {
+        Copy.bytes(array, from, null, address + offset, length);
         Reference.reachabilityFence(this);
     }
 }

@@ -5,42 +5,53 @@ import java.util.function.Function;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
- * The ring's cursors, and what any participant may do to its cells. Thread-safe: all state is in the buffer.
+ * The ring's cursors, and what any participant may learn of its cells. Thread-safe: all state is in the buffer.
  *
- * <p>At all times {@code head <= goal <= write <= tail <= head + cells}. The stamps define tail and write. The two
- * words of those names are hints, written without a CAS: a publisher that wakes from a pause may put an old value back,
- * but every value ever stored is a true lower bound, and whoever needs more walks the stamps from there. Head and goal
- * move only by CAS, and only when a publisher needs room, so the ring keeps as much history as it can.
+ * <p>At all times {@code head <= goal <= write <= tail <= head + cells}. Head and goal move only when a writer needs
+ * room, so the ring keeps as much history as it can. The word {@code write} is a hint: a writer that wakes from a pause
+ * may put an old value back, but every value is a true lower bound.
+ *
+ * <p>A reader spins on a stamp, and otherwise loads only one line, which seldom changes. Its two words say where the
+ * stamp is not the whole truth. Below {@code disputed} a ready stamp may have been revoked. Below {@code overtaken} a
+ * position without a stamp may have later entries behind it, so the reader looks at tail.
  */
 public final class Ring {
     /** From {@link #peek}: the position holds an entry. */
     public static final int ENTRY = 0;
-    /** From {@link #peek}: nobody has taken the position yet. */
+
+    /** From {@link #peek}: nothing has been published at or after the position. */
     public static final int EMPTY = 1;
+
     /** From {@link #peek}: the position will never hold an entry. */
     public static final int HOLE = 2;
-    /** From {@link #peek}: a publisher is filling the cell. */
+
+    /** From {@link #peek}: a writer has taken the position and not finished. */
     public static final int FILLING = 3;
-    /** From {@link #peek}: the cell has gone on to a later lap. */
+
+    /** From {@link #peek}: head has passed the position, and its cell no longer tells. */
     public static final int OVERRUN = 4;
 
     /** Positions stay below this, so that sums of them cannot overflow. */
     public static final long MAX_POSITION = 1L << 61;
 
-    private static final int SPINS_PER_CLOCK_READ = 32;
+    /** How far ahead {@code overtaken} is raised, so that its line seldom changes while writers race. */
+    public static final int MAX_OVERTAKEN_AHEAD = 256;
 
     final AtomicBuffer buffer;
     final Memory memory;
-    private final Gates gates;
     final int cursorsOffset;
+    final Stalls stalls;
+
+    private final Gates gates;
+    private final Lanes lanes;
     private final int cellsOffset;
     private final int mask;
     private final int lapShift;
-    private final long patienceNanos;
+    private final int cellShift;
     private final Function<String, ? extends RuntimeException> damage;
 
     /**
-     * @param patienceNanos how long to wait for a claimed cell before revoking it; any value is safe
+     * @param patienceNanos how long to wait for a claimed cell before disputing it; any value is safe
      * @param damage makes the exception for a buffer whose content breaks the protocol
      */
     public Ring(
@@ -53,18 +64,20 @@ public final class Ring {
         this.buffer = buffer;
         this.memory = Memory.of(buffer);
         this.gates = new Gates(memory, layout);
+        this.lanes = new Lanes(buffer, layout);
         this.cursorsOffset = layout.cursorsOffset();
         this.cellsOffset = layout.cellsOffset();
         this.mask = layout.cells() - 1;
         this.lapShift = Integer.numberOfTrailingZeros(layout.cells());
-        this.patienceNanos = patienceNanos;
+        this.cellShift = Integer.numberOfTrailingZeros(layout.cellBytes());
         this.damage = damage;
+        this.stalls = new Stalls(this, lanes, patienceNanos);
     }
 
     /** Makes an empty ring, which nobody else can see yet, begin at a position other than 0. */
     public void startAt(long position) {
         for (long next = position; next < position + cells(); next++) {
-            buffer.putLong(cellOffset(next), Stamp.of(lap(next) - 1, 0, Stamp.VOID));
+            buffer.putLong(cellOffset(next), Stamp.hole(lap(next) - 1));
         }
         buffer.putLong(cursorsOffset + RingLayout.HEAD, position);
         buffer.putLong(cursorsOffset + RingLayout.GOAL, position);
@@ -72,21 +85,37 @@ public final class Ring {
         buffer.putLong(cursorsOffset + RingLayout.WRITE, position);
     }
 
+    /** Adds a hole to a ring that has room and that nobody else can see yet. Open a new writer afterwards. */
+    public void appendHole() {
+        long position = tail();
+        buffer.putLong(cellOffset(position), Stamp.hole(lap(position)));
+        buffer.putLong(cursorsOffset + RingLayout.TAIL, position + 1);
+        buffer.putLong(cursorsOffset + RingLayout.WRITE, position + 1);
+    }
+
     public int cells() {
         return mask + 1;
+    }
+
+    public int cellBytes() {
+        return 1 << cellShift;
     }
 
     public Gates gates() {
         return gates;
     }
 
+    public Lanes lanes() {
+        return lanes;
+    }
+
     public int cellOffset(long position) {
-        return cellsOffset + ((int) position & mask) * Cell.BYTES;
+        return cellsOffset + (((int) position & mask) << cellShift);
     }
 
     /** Copies a position's cell to another place in the buffer. The caller checks afterwards that it was still kept. */
     public void copyCell(long position, int target) {
-        buffer.putBytes(target, buffer, cellOffset(position), Cell.BYTES);
+        buffer.putBytes(target, buffer, cellOffset(position), cellBytes());
     }
 
     public long lap(long position) {
@@ -98,93 +127,77 @@ public final class Ring {
         return (position | mask) + 1;
     }
 
-    /** Returns the stamp that a position has once it holds an entry. */
+    /** Returns what the stamp of an entry at a position {@link Stamp#matches}. */
     public long readyStamp(long position) {
-        return Stamp.of(lap(position), 0, Stamp.READY);
+        return Stamp.ready(lap(position), Stamp.NO_LANE);
     }
 
     public long stamp(long position) {
-        // [commit] acquires the header and body; pairs with the publishers' commit.
+        // [commit] acquires the header and body; pairs with the writers' commit.
         return memory.getLongVolatile(cellOffset(position));
+    }
+
+    // Reading
+
+    /** Returns true only if {@link #peek} would say {@link #EMPTY}. This is what a spinning reader repeats. */
+    public boolean isEmptyAt(long position) {
+        return Stamp.lapsAhead(stamp(position), lap(position)) < 0 && position >= overtaken();
     }
 
     /** Says what is at a position, which must not be above tail. Wait-free, and stores nothing. */
     public int peek(long position) {
+        return look(position, false, false);
+    }
+
+    /** As {@link #peek}, but never {@link #FILLING}: a claim that outlasts the patience is disputed. Wait-free. */
+    public int poll(long position) {
+        return look(position, true, false);
+    }
+
+    /** As {@link #poll}, but {@link #EMPTY} only at tail. Spinning on this would slow the writers down. */
+    public int settle(long position) {
+        return look(position, true, true);
+    }
+
+    private int look(long position, boolean deciding, boolean exact) {
         long stamp = stamp(position);
-        long lap = lap(position);
-        if (stamp == Stamp.of(lap, 0, Stamp.READY)) {
-            return ENTRY;
+        if (Stamp.matches(stamp, readyStamp(position))) {
+            return position >= disputed() ? ENTRY : stalls.judgeReady(position, stamp, deciding);
         }
-        long ahead = Stamp.lapsAhead(stamp, lap);
-        if (ahead == -1) {
+        long ahead = Stamp.lapsAhead(stamp, lap(position));
+        if (ahead < 0 && ((!exact && position >= overtaken()) || position >= cursor(RingLayout.TAIL, "tail"))) {
             return EMPTY;
         }
-        if (ahead > 0) {
-            return OVERRUN;
+        if (ahead < 0) {
+            return deciding ? stalls.settleTaken(position) : stalls.peekTaken(position);
         }
-        if (ahead < 0 || Stamp.state(stamp) == Stamp.READY) {
+        if (ahead == 0 && stamp != Stamp.hole(lap(position))) {
             throw impossibleStamp(position);
         }
-        return Stamp.state(stamp) == Stamp.CLAIMED ? FILLING : HOLE;
+        return ahead == 0 ? HOLE : OVERRUN;
     }
 
-    /** As {@link #peek}, but never {@link #FILLING}: a claim that outlasts the patience is revoked. Wait-free. */
-    public int settle(long position) {
-        int state = peek(position);
-        return state == FILLING ? outwait(position) : state;
+    /** Returns the position from which a ready stamp, loaded before this call, is an entry. */
+    public long disputed() {
+        // [dispute] comes after the load of the stamp; pairs with Stalls.dispute.
+        return memory.getLongVolatile(cursorsOffset + RingLayout.DISPUTED);
     }
 
-    private int outwait(long position) {
-        long claim = stamp(position);
-        if (Stamp.state(claim) == Stamp.CLAIMED && Stamp.lapsAhead(claim, lap(position)) == 0) {
-            // The owner's commit is a CAS from the same value, so exactly one of the two wins.
-            if (!changesWithinPatience(position, claim)
-                    && buffer.compareAndSetLong(cellOffset(position), claim, Stamp.revoked(claim))) {
-                buffer.getAndAddLong(cursorsOffset + RingLayout.REVOCATIONS, 1);
-            }
-        }
-        int state = peek(position);
-        if (state == FILLING) {
-            throw impossibleStamp(position);
-        }
-        return state;
+    /**
+     * Returns the end of a range from a position in which a ready stamp, loaded after this call, is an entry. So one
+     * scan of the claim words serves a reader that is far below {@link #disputed}.
+     */
+    public long undisputedUntil(long position) {
+        return stalls.firstRevoked(position, write());
     }
 
-    private boolean changesWithinPatience(long position, long claim) {
-        if (patienceNanos == 0) {
-            return false;
-        }
-        // Nearly every claim ends within the first round, so the clock is read only after that.
-        if (changesSoon(position, claim)) {
-            return true;
-        }
-        long deadline = System.nanoTime() + patienceNanos;
-        while (System.nanoTime() - deadline < 0) {
-            if (changesSoon(position, claim)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private boolean changesSoon(long position, long claim) {
-        for (int spin = 0; spin < SPINS_PER_CLOCK_READ; spin++) {
-            Thread.onSpinWait();
-            if (stamp(position) != claim) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    /** Returns the oldest position still kept. */
-    public long head() {
-        return cursor(RingLayout.HEAD, "head");
+    public long overtaken() {
+        return memory.getLongVolatile(cursorsOffset + RingLayout.OVERTAKEN);
     }
 
     /**
      * Returns whether the loads before this call saw the position's own entry, as a sequence lock does. Head moves
-     * before a cell is reused, which the stamp of an exclusive publisher does not.
+     * before a cell is reused, and the stamp only afterwards.
      */
     public boolean stillKept(long position) {
         // [head] keeps the loads of the cell before the load of head; pairs with the CAS in advanceHead.
@@ -192,24 +205,28 @@ public final class Ring {
         return head() <= position;
     }
 
+    // Cursors
+
+    /** Returns the oldest position still kept. */
+    public long head() {
+        return cursor(RingLayout.HEAD, "head");
+    }
+
     /** Returns the lowest position that a gate could join at. */
     public long earliest() {
         return cursor(RingLayout.GOAL, "goal");
     }
 
-    /** Returns a value that tail had during the call. Wait-free, and stores nothing. */
+    /** Returns a position above all that were taken before the call. Wait-free, and stores nothing. */
     public long tail() {
-        long position = tailHint();
-        long head = headWithinALapOf(position);
-        long limit = head + cells();
-        position = Math.max(position, head);
-        while (position < limit && peek(position) != EMPTY) {
-            position++;
-        }
-        return position;
+        long tail = cursor(RingLayout.TAIL, "tail");
+        // An exclusive writer stores its stamp first.
+        tail += stamp(tail) == readyStamp(tail) ? 1 : 0;
+        headWithinALapOf(tail);
+        return tail;
     }
 
-    /** Returns head, having checked it against a lower bound of tail that was known before. */
+    /** Returns head, having checked it against a value that tail had before. */
     long headWithinALapOf(long tail) {
         long head = head();
         if (tail > head + cells()) {
@@ -218,16 +235,40 @@ public final class Ring {
         return head;
     }
 
-    /** Returns a value that write had during the call. Wait-free, and stores nothing. */
+    /** Returns a position below which all is final. Wait-free, and stores nothing. */
     public long write() {
-        return firstNotFinal(tail(), false);
+        long known = Math.max(writeHint(), earliest());
+        return stalls.firstOpen(known, tail());
     }
 
-    /** Makes every position below the present tail final, and returns that tail. Wait-free. */
+    /** Returns the stored lower bound of write. */
+    public long writeHint() {
+        return cursor(RingLayout.WRITE, "write");
+    }
+
+    /** Makes every position below the present tail final, and returns that tail. Lock-free. */
     public long settleAll() {
         long tail = tail();
         advanceWrite(tail);
         return tail;
+    }
+
+    /** Lets readers go round every position that is stalled now, though nothing is published after it. */
+    public void exposeStalls() {
+        long tail = cursor(RingLayout.TAIL, "tail");
+        if (writeHint() < tail) {
+            raiseCursor(RingLayout.OVERTAKEN, tail);
+        }
+    }
+
+    private void advanceWrite(long limit) {
+        long write = writeHint();
+        if (write < limit) {
+            stalls.settleAll(write, limit);
+            // First: once write has passed a hole, no writer will find a reason to tell the readers of it.
+            raiseCursor(RingLayout.OVERTAKEN, limit);
+            raiseCursor(RingLayout.WRITE, limit);
+        }
     }
 
     public long revocations() {
@@ -259,65 +300,34 @@ public final class Ring {
             advanceWrite(goal);
         }
         // [join] store, full fence, load; pairs with join.
-        raise(buffer, cursorsOffset + RingLayout.GOAL, goal);
+        raiseCursor(RingLayout.GOAL, goal);
         // [head] comes before any reuse of cells or pages; pairs with stillKept.
-        raise(buffer, cursorsOffset + RingLayout.HEAD, Math.min(goal, gates.lowest()));
+        raiseCursor(RingLayout.HEAD, Math.min(goal, gates.lowest()));
         return head();
     }
 
-    /** Gives back the cells of an owner that will never store again. Any number of cleaners may run this at once. */
-    public void voidCellsOf(int owner) {
-        for (int cell = 0; cell <= mask; cell++) {
-            voidCell(cellOffset(cell), owner);
-        }
+    // After a death. Any number of cleaners may run these at once, and neither depends on the size of the ring.
+
+    /** Ends the claim of a lane whose writer will never store again. */
+    public void cleanUpLane(int lane) {
+        stalls.cleanUp(lane);
     }
 
-    /** Turns the owner's claimed or revoked cell into a plain hole, in whichever lap it has reached. Lock-free. */
-    void voidCell(int cellOffset, int owner) {
-        long stamp;
-        do {
-            stamp = buffer.getLongVolatile(cellOffset);
-        } while (Stamp.owner(stamp) == owner && !buffer.compareAndSetLong(cellOffset, stamp, Stamp.voided(stamp)));
+    /** Moves tail past the last entry of an exclusive writer that will never store again. */
+    public void cleanUpExclusive() {
+        raiseCursor(RingLayout.TAIL, tail());
     }
 
-    private void advanceWrite(long limit) {
-        long write = firstNotFinal(limit, true);
-        if (write < limit) {
-            throw damaged("position " + write + " is below tail and was never taken");
-        }
-        if (write > writeHint()) {
-            buffer.putLongRelease(cursorsOffset + RingLayout.WRITE, write);
-        }
-    }
-
-    private long firstNotFinal(long limit, boolean revoking) {
-        long position = Math.min(limit, Math.max(writeHint(), head()));
-        while (position < limit) {
-            int state = revoking ? settle(position) : peek(position);
-            if (state == EMPTY || state == FILLING) {
-                break;
-            }
-            position++;
-        }
-        return position;
-    }
-
-    /** Returns the stored lower bound of tail. */
-    public long tailHint() {
-        return cursor(RingLayout.TAIL, "tail");
-    }
-
-    /** Returns the stored lower bound of write. */
-    public long writeHint() {
-        return cursor(RingLayout.WRITE, "write");
-    }
-
-    private long cursor(int offset, String name) {
+    long cursor(int offset, String name) {
         long position = memory.getLongVolatile(cursorsOffset + offset);
-        if (Long.compareUnsigned(position, MAX_POSITION) > 0) {
+        if (Long.compareUnsigned(position, MAX_POSITION) >= 0) {
             throw notAPosition(name, position);
         }
         return position;
+    }
+
+    void raiseCursor(int offset, long position) {
+        raise(buffer, cursorsOffset + offset, position);
     }
 
     /** Raises a word to a value, unless it is that high already. Lock-free. */

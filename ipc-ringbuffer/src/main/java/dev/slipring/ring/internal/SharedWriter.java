@@ -1,113 +1,139 @@
 package dev.slipring.ring.internal;
 
 /**
- * A writer among others: one CAS claims a cell and one commits it. It never waits, and is obstruction-free: it starts
- * again only if it was revoked or another took the cell.
+ * A writer among others: one CAS takes a position at tail, a plain store publishes the cell, and a CAS on its own claim
+ * word learns whether that was in time. It never waits, and is obstruction-free: it starts again only if another took
+ * the position or it was revoked.
  *
- * <p>If it dies or sleeps between the two, whoever is held up revokes the claim and goes round. The cell's bytes stay
- * the writer's until it has noticed, so stores that it makes on waking land where nobody reads. If it dies or sleeps
- * after the commit, only the hints are late.
+ * <p>If it dies or sleeps before the stamp, whoever is held up revokes the claim and goes round; see {@link Stalls}.
+ * Later laps skip the cell until the writer has noticed, so stores that it makes on waking land where nobody reads. If
+ * it dies or sleeps after the stamp, the entry counts unless it was revoked already, and only the hint of write is
+ * late.
  */
 final class SharedWriter extends RingWriter {
-    private final int owner;
+    /** How many positions pass between two searches for write, while its hint is behind. */
+    private static final int SEARCH_STEP = 64;
 
-    /** What turns the stamp of an entry into that of our claim on it. */
-    private final long claimBits;
+    private final int lane;
+    private final long claimWord;
 
-    SharedWriter(Ring ring, int owner) {
+    /** Whether all was final below the position that is claimed. */
+    private boolean first;
+
+    private long nextSearch;
+
+    SharedWriter(Ring ring, int lane) {
         super(ring);
-        if (owner < 1 || owner > Stamp.MAX_OWNER) {
-            throw new IllegalArgumentException("owner out of range: " + owner);
-        }
-        this.owner = owner;
-        this.claimBits = Stamp.of(0, owner, Stamp.CLAIMED ^ Stamp.READY);
+        this.lane = lane;
+        this.claimWord = ring.lanes().offset(lane);
+        ring.lanes().enable(lane);
     }
 
     @Override
     public boolean hasRoom() {
-        return hasRoomAt(Math.max(next, ring.tailHint()));
+        return tailWithRoom() != FULL;
     }
 
     @Override
-    boolean claim() {
-        // A plain load says whether another writer has been here: after an ordered one the JIT reads every field again.
-        if (memory.getLong(cursorsOffset + RingLayout.TAIL) > next) {
-            moveTo(Math.max(next, ring.tailHint()));
+    long claim() {
+        long position = tailWithRoom();
+        if (position != FULL && !take(position)) {
+            position = takeAnother();
         }
-        long expected = ready == Stamp.FIRST_READY ? Stamp.NEVER_USED : Stamp.lapBefore(ready);
-        // Without a look at the stamp, which would fetch the line once to read it and again to write it.
-        return (next < limit && memory.compareAndSetLong(cell, expected, ready ^ claimBits)) || claimFrom(next);
-    }
-
-    /** Claims the cell if it was left unowned by the lap before. */
-    private boolean tryClaim(long position, long stamp) {
-        long lap = ring.lap(position);
-        return (stamp == Stamp.of(lap - 1, 0, Stamp.READY) || stamp == Stamp.of(lap - 1, 0, Stamp.VOID))
-                && memory.compareAndSetLong(ring.cellOffset(position), stamp, Stamp.of(lap, owner, Stamp.CLAIMED));
-    }
-
-    private boolean claimFrom(long start) {
-        long position = start;
-        // If paused writers own every cell there is none to claim, however often we go round.
-        int revokedInARow = 0;
-        while (revokedInARow < ring.cells() && hasRoomAt(position)) {
-            long stamp = ring.stamp(position);
-            long lap = ring.lap(position);
-            long ahead = Stamp.lapsAhead(stamp, lap);
-            if (ahead == 0) {
-                position = Math.max(position + 1, ring.tailHint());
-                revokedInARow = 0;
-            } else if (ahead > 0) {
-                position = catchUp(position);
-            } else if (ahead == -1 && Stamp.state(stamp) == Stamp.REVOKED) {
-                // The owner may still write here. Take the position as a hole, and leave it the bytes.
-                long hole = Stamp.of(lap, Stamp.owner(stamp), Stamp.REVOKED);
-                if (memory.compareAndSetLong(ring.cellOffset(position), stamp, hole)) {
-                    position++;
-                    revokedInARow++;
-                }
-            } else if (tryClaim(position, stamp)) {
-                moveTo(position);
-                return true;
-            } else if (ring.stamp(position) == stamp) {
-                throw ring.impossibleStamp(position);
-            }
-        }
-        moveTo(position);
-        return false;
-    }
-
-    /** Returns where to go on after being lapped at a position. */
-    private long catchUp(long position) {
-        long head = ring.head();
-        if (head <= position) {
-            throw ring.impossibleStamp(position);
-        }
-        return Math.max(head, ring.tailHint());
-    }
-
-    @Override
-    long commit() {
-        Memory words = memory;
-        long position = next;
-        // [commit] releases the header and body; pairs with Ring.stamp.
-        if (!words.compareAndSetLong(cell, ready ^ claimBits, ready)) {
-            abandon();
-            return REVOKED;
-        }
-        // After the commit, because a miss on this line would otherwise lengthen every claim.
-        long cursors = cursorsOffset;
-        boolean writeIsHere = words.getLongVolatile(cursors + RingLayout.WRITE) == position;
-        words.putLongRelease(cursors + RingLayout.TAIL, position + 1);
-        if (writeIsHere) {
-            words.putLongRelease(cursors + RingLayout.WRITE, position + 1);
-        }
-        movePast(position);
         return position;
     }
 
+    private boolean take(long position) {
+        Memory words = memory;
+        long at = cursors;
+        // [claim] is released by the CAS; pairs with the scans of Stalls.
+        words.putLong(claimWord, ClaimWord.of(ClaimWord.CLAIMED, position));
+        if (!words.compareAndSetLong(at + RingLayout.TAIL, position, position + 1)) {
+            return false;
+        }
+        first = words.getLongVolatile(at + RingLayout.WRITE) == position || overtake(position);
+        return true;
+    }
+
+    private long takeAnother() {
+        long position;
+        do {
+            memory.putLongRelease(claimWord, ClaimWord.IDLE);
+            position = tailWithRoom();
+        } while (position != FULL && !take(position));
+        return position;
+    }
+
+    /** Tells readers not to wait at a position before this one. Returns true if all those turn out to be final. */
+    private boolean overtake(long position) {
+        if (ring.overtaken() < position) {
+            ring.raiseCursor(RingLayout.OVERTAKEN, position + Ring.MAX_OVERTAKEN_AHEAD);
+        }
+        if (position < nextSearch) {
+            return false;
+        }
+        nextSearch = position + SEARCH_STEP;
+        return ring.stalls.firstOpen(0, position) == position;
+    }
+
     @Override
-    void abandon() {
-        ring.voidCell((int) cell, owner);
+    long commit(long position, long cell) {
+        Memory words = memory;
+        // [commit] releases the header and body; pairs with Ring.stamp.
+        words.putLongRelease(cell, ring.readyStamp(position) | lane);
+        // This is also the fence before the publisher's look for sleepers.
+        if (!words.compareAndSetLong(claimWord, ClaimWord.of(ClaimWord.CLAIMED, position), ClaimWord.IDLE)
+                && !survivesDispute(position)) {
+            return REVOKED;
+        }
+        if (first) {
+            words.putLongRelease(cursors + RingLayout.WRITE, position + 1);
+        }
+        return position;
+    }
+
+    private boolean survivesDispute(long position) {
+        while (true) {
+            long word = memory.getLongVolatile(claimWord);
+            if (ClaimWord.state(word) == ClaimWord.REVOKED) {
+                abandon(position);
+                return false;
+            }
+            if (memory.compareAndSetLong(claimWord, word, ClaimWord.IDLE)) {
+                return true;
+            }
+        }
+    }
+
+    @Override
+    void abandon(long position) {
+        // In this order: the cell is ours for as long as the word names it.
+        memory.putLongRelease(ring.cellOffset(position), Stamp.hole(ring.lap(position)));
+        memory.putLongRelease(claimWord, ClaimWord.IDLE);
+    }
+
+    /** Returns a value that tail had, if its cell could be written, or else {@link #FULL}. */
+    private long tailWithRoom() {
+        long tail = memory.getLongVolatile(cursors + RingLayout.TAIL);
+        return tail >= 0 && tail < limit ? tail : makeRoom();
+    }
+
+    private long makeRoom() {
+        // If paused writers hold every cell there is none to claim, however often we go round.
+        for (int skipped = 0; skipped < ring.cells(); skipped++) {
+            long tail = ring.cursor(RingLayout.TAIL, "tail");
+            long room = limitFor(tail);
+            if (tail >= room) {
+                return FULL;
+            }
+            // After the load of head: a claim is revoked before head passes it.
+            limit = ring.stalls.firstQuarantined(tail, room);
+            if (tail < limit) {
+                return tail;
+            }
+            ring.raiseCursor(RingLayout.OVERTAKEN, tail + 1);
+            memory.compareAndSetLong(cursors + RingLayout.TAIL, tail, tail + 1);
+        }
+        return FULL;
     }
 }

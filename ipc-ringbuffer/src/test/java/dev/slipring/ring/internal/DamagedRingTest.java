@@ -29,40 +29,24 @@ class DamagedRingTest {
     }
 
     @Test
-    void stampOfALapLongPastIsReported() {
-        setStamp(-2, 0, Stamp.READY);
-
-        assertThatThrownBy(() -> ring.peek(START)).isInstanceOf(Damage.class);
-        assertOfferReportsDamage();
+    void tailThatIsNoPositionIsReported() {
+        fixture.hint(RingLayout.TAIL, -1);
+        assertThatThrownBy(() -> writer.offer(0, 0)).isInstanceOf(Damage.class).hasMessageContaining("tail");
     }
 
     @Test
-    void stampOfAFutureLapIsReported() {
-        setStamp(1, 0, Stamp.READY);
-
-        assertOfferReportsDamage();
+    void holeWithALaneIsReported() {
+        fixture.buffer.putLong(ring.cellOffset(START), Stamp.hole(ring.lap(START)) | 2);
+        assertThatThrownBy(() -> ring.settle(START))
+                .isInstanceOf(Damage.class)
+                .hasMessageContaining("position " + START);
     }
 
     @Test
-    void claimBehindHeadIsReported() {
-        setStamp(-1, 2, Stamp.CLAIMED);
-
-        assertOfferReportsDamage();
-    }
-
-    @Test
-    void entryWithAnOwnerIsReported() {
-        setStamp(0, 2, Stamp.READY);
-
-        assertThatThrownBy(() -> ring.settle(START)).isInstanceOf(Damage.class);
-    }
-
-    private void setStamp(int lapsAhead, int owner, int state) {
-        fixture.buffer.putLong(ring.cellOffset(START), Stamp.of(ring.lap(START) + lapsAhead, owner, state));
-    }
-
-    private void assertOfferReportsDamage() {
-        assertThatThrownBy(() -> writer.offer(0, 0))
+    void disputedEntryOfALaneThatDoesNotExistIsReported() {
+        fixture.buffer.putLong(ring.cellOffset(START), Stamp.ready(ring.lap(START), Fixture.LANES + 1));
+        fixture.hint(RingLayout.DISPUTED, START + 1);
+        assertThatThrownBy(() -> ring.settle(START))
                 .isInstanceOf(Damage.class)
                 .hasMessageContaining("position " + START);
     }

@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A ring in memory of its own, with entries whose every byte follows from a number. */
 final class Fixture {
     static final int GATES = 3;
+    static final int LANES = 70;
 
     /** The two kinds of writer. */
     enum Kind {
@@ -34,7 +36,7 @@ final class Fixture {
     }
 
     Fixture(int cells, long start, long patienceNanos) {
-        RingLayout layout = RingLayout.packed(GATES, cells);
+        RingLayout layout = RingLayout.packed(GATES, LANES, cells, Cell.MIN_BYTES);
         buffer = new FixedBuffer(ByteBuffer.allocateDirect(layout.end()));
         ring = new Ring(buffer, layout, patienceNanos, Damage::new);
         if (start != 0) {
@@ -47,13 +49,13 @@ final class Fixture {
         return List.of(0L, (1L << 31) - 3, (1L << 32) - 3, Stamp.MAX_LAP / 2 * cells - 3, Stamp.MAX_LAP * cells - 3);
     }
 
-    RingWriter writer(Kind kind, int owner) {
-        return kind == Kind.SHARED ? RingWriter.shared(ring, owner) : RingWriter.exclusive(ring);
+    RingWriter writer(Kind kind, int lane) {
+        return kind == Kind.SHARED ? RingWriter.shared(ring, lane) : RingWriter.exclusive(ring);
     }
 
     static long offer(RingWriter writer, long number) {
         byte[] body = body(number);
-        return writer.offer(number, new UnsafeBuffer(body), 0, body.length);
+        return writer.offer(number, body, BufferUtil.ARRAY_BASE_OFFSET, body.length);
     }
 
     private static byte[] body(long number) {
@@ -71,8 +73,8 @@ final class Fixture {
     }
 
     UnsafeBuffer copy(long position) {
-        UnsafeBuffer copy = new UnsafeBuffer(new byte[Cell.BYTES]);
-        copy.putBytes(0, buffer, ring.cellOffset(position), Cell.BYTES);
+        UnsafeBuffer copy = new UnsafeBuffer(new byte[Cell.MIN_BYTES]);
+        copy.putBytes(0, buffer, ring.cellOffset(position), Cell.MIN_BYTES);
         return copy;
     }
 
@@ -99,7 +101,7 @@ final class Fixture {
 
     /** Stops an offer after its claim, and returns the position or {@link RingWriter#FULL}. */
     static long claim(RingWriter writer) {
-        return writer.claim() ? writer.next : RingWriter.FULL;
+        return writer.claim();
     }
 
     /** Stores a hint, as a publisher that wakes from a pause may. */
@@ -112,6 +114,6 @@ final class Fixture {
         int cell = ring.cellOffset(position);
         buffer.putLong(cell + Cell.HEADER_OFFSET, number);
         buffer.putBytes(cell + Cell.BODY_OFFSET, body(number));
-        return writer.commit() == position;
+        return writer.commit(position, cell) == position;
     }
 }

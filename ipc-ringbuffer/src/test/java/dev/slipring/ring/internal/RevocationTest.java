@@ -24,7 +24,7 @@ class RevocationTest {
         this.start = start;
         this.fixture = new Fixture(CELLS, start, 1_000);
         this.ring = fixture.ring;
-        this.paused = RingWriter.shared(ring, Stamp.MAX_OWNER);
+        this.paused = RingWriter.shared(ring, Fixture.LANES);
         this.other = RingWriter.shared(ring, 1);
         assertThat(Fixture.claim(paused)).isEqualTo(start);
     }
@@ -55,6 +55,36 @@ class RevocationTest {
     }
 
     @Test
+    void spinningReaderLooksAtTailOnlyOnceAnEntryIsBehindTheClaim() {
+        assertThat(ring.isEmptyAt(start)).isTrue();
+        assertThat(ring.poll(start)).isEqualTo(Ring.EMPTY);
+
+        offer(other, 1);
+
+        assertThat(ring.isEmptyAt(start)).isFalse();
+        assertThat(ring.poll(start)).isEqualTo(Ring.HOLE);
+    }
+
+    @Test
+    void readerThatComesLateStillGetsPastAHoleWithoutAStamp() {
+        ring.cleanUpLane(Fixture.LANES);
+        assertThat(ring.settleAll()).isEqualTo(start + 1);
+
+        assertThat(ring.poll(start)).isEqualTo(Ring.HOLE);
+    }
+
+    @Test
+    void stampThatCameAfterTheRevocationIsNoEntry() {
+        assertThat(ring.settle(start)).isEqualTo(Ring.HOLE);
+        fixture.buffer.putLong(ring.cellOffset(start), Stamp.ready(ring.lap(start), Fixture.LANES));
+
+        assertThat(ring.poll(start)).isEqualTo(Ring.HOLE);
+        assertThat(ring.undisputedUntil(start)).isEqualTo(start);
+        ring.cleanUpLane(Fixture.LANES);
+        assertThat(ring.poll(start)).isEqualTo(Ring.HOLE);
+    }
+
+    @Test
     void writerThatWakesAfterManyLapsDamagesNothing() {
         assertThat(cellsUsedOverSeveralLaps()).isEqualTo(CELLS - 1);
         long newest = offer(other, 47);
@@ -68,10 +98,10 @@ class RevocationTest {
 
     @Test
     void cellComesBackOnlyWhenItsOwnOwnerIsCleanedUp() {
-        ring.voidCellsOf(2);
+        ring.cleanUpLane(2);
         assertThat(cellsUsedOverSeveralLaps()).isEqualTo(CELLS - 1);
 
-        ring.voidCellsOf(Stamp.MAX_OWNER);
+        ring.cleanUpLane(Fixture.LANES);
         assertThat(cellsUsedOverSeveralLaps()).isEqualTo(CELLS);
     }
 

@@ -27,7 +27,7 @@ class RingPropertyTest {
         READ,
         LEAVE,
         EVICT,
-        STORE_OLD_HINTS
+        STORE_OLD_HINT
     }
 
     record Step(Action action, int who, int amount) {}
@@ -97,10 +97,7 @@ class RingPropertyTest {
                 case READ -> read(gate, step.amount());
                 case LEAVE -> leave(gate);
                 case EVICT -> evict(Math.max(start, tail - step.amount()));
-                case STORE_OLD_HINTS -> {
-                    fixture.hint(RingLayout.TAIL, Math.max(start, tail - step.amount()));
-                    fixture.hint(RingLayout.WRITE, Math.max(start, ring.write() - step.amount()));
-                }
+                case STORE_OLD_HINT -> fixture.hint(RingLayout.WRITE, Math.max(start, ring.write() - step.amount()));
             }
         }
 
@@ -142,7 +139,7 @@ class RingPropertyTest {
         private void resume(int writer) {
             Long position = claims.remove(writer);
             if (position != null) {
-                boolean unrevoked = ring.peek(position) == Ring.FILLING;
+                boolean unrevoked = isUnrevoked(writer);
                 assertThat(fixture.resume(writers[writer], position, ++number)).isEqualTo(unrevoked);
                 if (unrevoked) {
                     entries.put(position, number);
@@ -150,9 +147,18 @@ class RingPropertyTest {
             }
         }
 
+        private boolean isUnrevoked(int writer) {
+            return ClaimWord.state(ring.lanes().claim(writer + 1)) == ClaimWord.CLAIMED;
+        }
+
+        private boolean isOpen(long position) {
+            return claims.entrySet().stream()
+                    .anyMatch(claim -> claim.getValue() == position && isUnrevoked(claim.getKey()));
+        }
+
         private void kill(int writer) {
             claims.remove(writer);
-            ring.voidCellsOf(writer + 1);
+            ring.cleanUpLane(writer + 1);
             writers[writer] = fixture.writer(kind, writer + 1);
         }
 
@@ -195,10 +201,10 @@ class RingPropertyTest {
             for (long position = tail - 1; position >= head; position--) {
                 if (entries.containsKey(position)) {
                     assertThat(fixture.read(position)).isEqualTo(entries.get(position));
-                } else if (claims.containsValue(position) && ring.peek(position) == Ring.FILLING) {
+                } else if (isOpen(position)) {
                     write = position;
                 } else {
-                    assertThat(ring.peek(position)).isEqualTo(Ring.HOLE);
+                    assertThat(ring.settle(position)).isEqualTo(Ring.HOLE);
                 }
             }
             assertThat(ring.write()).isEqualTo(write).isGreaterThanOrEqualTo(lastWrite);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.ring.internal.Fixture.Kind;
 import java.util.stream.Stream;
+import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -133,9 +134,8 @@ class WriterSanityTest {
     }
 
     @Test
-    void successorGoesOnAtTailThoughTheHintsAreLapsOld() {
+    void successorGoesOnAtTailThoughTheHintIsLapsOld() {
         publish(3 * CELLS);
-        fixture.hint(RingLayout.TAIL, start);
         fixture.hint(RingLayout.WRITE, start);
 
         assertThat(ring.write()).isEqualTo(start + 3 * CELLS);
@@ -145,7 +145,7 @@ class WriterSanityTest {
     @Test
     void successorOverwritesWhatADeadWriterLeftHalfDone() {
         writer.claim();
-        ring.voidCellsOf(1);
+        ring.cleanUpLane(1);
         RingWriter successor = fixture.writer(Kind.EXCLUSIVE, 1);
 
         assertThat(ring.peek(start)).isIn(Ring.HOLE, Ring.EMPTY);
@@ -155,19 +155,30 @@ class WriterSanityTest {
     }
 
     @Test
-    void bodyThatIsTooLongTakesNoPosition() {
-        UnsafeBuffer body = new UnsafeBuffer(new byte[Cell.BYTES]);
+    void successorFindsTheEntryOfAnExclusiveWriterThatDiedBeforeMovingTail() {
+        assertThat(offer(fixture.writer(Kind.EXCLUSIVE, 1), 5)).isEqualTo(start);
+        fixture.hint(RingLayout.TAIL, start);
+        fixture.hint(RingLayout.WRITE, start);
+        assertThat(ring.tail()).isEqualTo(start + 1);
 
-        assertThatThrownBy(() -> writer.offer(0, body, 0, Cell.BODY_BYTES + 1))
+        ring.cleanUpExclusive();
+
+        assertThat(offer(fixture.writer(kind, 2), 6)).isEqualTo(start + 1);
+        assertThat(fixture.read(start)).isEqualTo(5);
+    }
+
+    @Test
+    void bodyThatIsTooLongTakesNoPosition() {
+        byte[] body = new byte[Cell.MIN_BYTES];
+
+        assertThatThrownBy(() -> writer.offer(0, body, BufferUtil.ARRAY_BASE_OFFSET, Cell.BODY_BYTES + 1))
                 .isInstanceOf(IllegalArgumentException.class);
         assertThat(ring.tail()).isEqualTo(start);
     }
 
     @Test
-    void copyThatFailsLeavesNeitherEntryNorClaim() {
-        UnsafeBuffer body = new UnsafeBuffer(new byte[8]);
-
-        assertThatThrownBy(() -> writer.offer(0, body, 4, 8)).isInstanceOf(IndexOutOfBoundsException.class);
+    void abandonedClaimLeavesNeitherEntryNorClaim() {
+        writer.abandon(writer.claim());
         assertThat(ring.peek(start)).isIn(Ring.HOLE, Ring.EMPTY);
         assertThat(fixture.read(offer(writer, 7))).isEqualTo(7);
     }
@@ -176,13 +187,5 @@ class WriterSanityTest {
         for (int number = 0; number < count; number++) {
             assertThat(offer(writer, number)).isEqualTo(start + number);
         }
-    }
-
-    @Test
-    void gatesKeepUpUntilOneFallsBehind() {
-        assertThat(ring.gates().keepUpWith(start + CELLS)).isTrue();
-        fixture.join(0, start);
-        assertThat(ring.gates().keepUpWith(start + 1)).isTrue();
-        assertThat(ring.gates().keepUpWith(start + CELLS)).isFalse();
     }
 }

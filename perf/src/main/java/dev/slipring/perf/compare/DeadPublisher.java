@@ -97,7 +97,7 @@ final class DeadPublisher {
                 while (subscription.position() < ring.tail() - 1) {
                     subscription.poll(IGNORE, 1);
                 }
-            } while (ring.peek(subscription.position()) != Ring.FILLING);
+            } while (ring.write() == ring.tail());
             if (kill) {
                 victim.destroyForcibly().waitFor();
             }

@@ -8,7 +8,7 @@ import org.agrona.BitUtil;
  *
  * <p>A publisher among others owns a page only while it writes a record. It seals the page after each one and reopens
  * it by CAS for the next, so an idle publisher holds nothing that could keep a large record out, and anyone can go on
- * filling a page that another began. One publisher at most may keep its page instead, and spare itself the CAS.
+ * filling a page that another began. One that is alone keeps its page instead, and spares itself the CAS.
  *
  * <p>A publisher that sleeps while it owns a run costs the others that run. If it dies, {@link Arena#sealRunsOf} seals
  * it. The page's fill is stored before the record is published, so it covers every record that matters.
@@ -22,7 +22,7 @@ public final class Allocator {
     private final int dataOffset;
     private final int pageBytes;
     private final int pageShift;
-    private final long owned;
+    private final int owner;
     private final boolean keepsPage;
 
     /** The page that small records go to, and whether it is owned now. */
@@ -40,14 +40,14 @@ public final class Allocator {
     private int filled;
     private long wordOnRelease;
 
-    /** @param keepsPage true for an allocator that is alone, or for one only where {@link Arena#canSpareAPage} holds */
+    /** @param keepsPage true only for an allocator that is alone */
     public Allocator(Arena arena, int owner, boolean keepsPage) {
         this.table = arena.table();
         this.finder = new RunFinder(arena, owner);
         this.dataOffset = arena.dataOffset;
         this.pageBytes = arena.pageBytes();
         this.pageShift = Integer.numberOfTrailingZeros(pageBytes);
-        this.owned = PageTable.owned(owner);
+        this.owner = owner;
         this.keepsPage = keepsPage;
         this.smallPage = table.lastOpened();
     }
@@ -88,16 +88,6 @@ public final class Allocator {
         return dataOffset + reference();
     }
 
-    /** Returns how much of the arena the open record takes. */
-    public int recordBytes() {
-        return filled - filledBefore;
-    }
-
-    /** Returns how many bytes right after the open record are its owner's, and hold nothing. */
-    public int spareBytes() {
-        return Math.max(0, pageBytes - filled);
-    }
-
     /** Ends the open record, which was published at a position. Wait-free. */
     public void commit(long position) {
         wordOnRelease = PageTable.sealed(position + 1);
@@ -135,7 +125,7 @@ public final class Allocator {
         long word = table.word(candidate);
         if (PageTable.state(word) != PageTable.SEALED
                 || !fits(table.filled(candidate), bytes)
-                || !table.compareAndSet(candidate, word, owned)) {
+                || !table.take(candidate, word, owner, PageTable.FIRST_RUN)) {
             return false;
         }
         page = candidate;

@@ -1,7 +1,6 @@
 package dev.slipring.reclaim.internal;
 
 import java.util.function.Function;
-import org.agrona.BitUtil;
 import org.agrona.concurrent.AtomicBuffer;
 
 /** The arena's parts, and the checks on references into it. Thread-safe: all state is in the buffer. */
@@ -47,33 +46,12 @@ public final class Arena {
         return 1 << pageShift;
     }
 
-    /**
-     * Returns whether a quarter of the arena still fits beside a held quarter and one page, wherever they lie. They
-     * leave three gaps, with one page less than three quarters between them.
-     */
-    public boolean canSpareAPage() {
-        return pages % 4 == 0;
-    }
-
     /** Returns where in the buffer a record lies, having checked a reference and length that may be anything. */
     public int offsetOf(long reference, int length) {
         if (reference < 0 || length < 0 || reference > ((long) pages << pageShift) - Math.max(length, 1)) {
             throw outside(reference, length);
         }
         return dataOffset + (int) reference;
-    }
-
-    /**
-     * Returns where in the buffer a record would go that followed one of the same length, if nobody else took room and
-     * nothing were in the way. Given a record within the arena, so is the result.
-     */
-    public int likelyAfter(int offset, int length) {
-        int bytes = BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
-        long next = offset - dataOffset + (long) bytes;
-        if (next >>> pageShift != (next + bytes - 1) >>> pageShift) {
-            next = BitUtil.align(next, (long) pageBytes());
-        }
-        return dataOffset + (next + bytes <= (long) pages << pageShift ? (int) next : 0);
     }
 
     /** Returns the page in which a record begins, given its offset in the buffer. */
@@ -87,7 +65,8 @@ public final class Arena {
      */
     public void sealRunsOf(int owner) {
         long owned = PageTable.owned(owner);
-        for (int page = 0; page < pages; page++) {
+        for (int note = PageTable.FIRST_RUN; note <= PageTable.SECOND_RUN; note++) {
+            int page = table.noted(owner, note);
             if (table.word(page) == owned) {
                 table.compareAndSet(page, owned, PageTable.sealed(horizon.tail()));
             }

@@ -6,12 +6,21 @@ package dev.slipring.reclaim.internal;
  * @param hazardsOffset start of {@link Hazards#bytes} bytes
  * @param hazardBlocks the number of blocks of hazard slots
  * @param tableOffset start of {@link PageTable#bytes} bytes
+ * @param ownersOffset where owner 1 has two words, in which it names the runs that it may own
+ * @param ownerStride how much further each next owner has them
  * @param dataOffset start of the pages
  * @param pages the number of pages
  * @param pageBytes the length of a page, a power of two
  */
 public record ArenaLayout(
-        int hazardsOffset, int hazardBlocks, int tableOffset, int dataOffset, int pages, int pageBytes) {
+        int hazardsOffset,
+        int hazardBlocks,
+        int tableOffset,
+        int ownersOffset,
+        int ownerStride,
+        int dataOffset,
+        int pages,
+        int pageBytes) {
     /** Records start on cache lines of their own. */
     public static final int RECORD_ALIGNMENT = 64;
 
@@ -25,9 +34,12 @@ public record ArenaLayout(
     }
 
     /** Lays the parts out one after another from offset 0. */
-    public static ArenaLayout packed(int hazardBlocks, int pages, int pageBytes) {
+    public static ArenaLayout packed(int hazardBlocks, int owners, int pages, int pageBytes) {
         int tableOffset = Hazards.bytes(hazardBlocks);
-        return new ArenaLayout(0, hazardBlocks, tableOffset, tableOffset + PageTable.bytes(pages), pages, pageBytes);
+        int ownersOffset = tableOffset + PageTable.bytes(pages);
+        int dataOffset = ownersOffset + owners * RECORD_ALIGNMENT;
+        return new ArenaLayout(
+                0, hazardBlocks, tableOffset, ownersOffset, RECORD_ALIGNMENT, dataOffset, pages, pageBytes);
     }
 
     /** Returns the offset just past the pages. */

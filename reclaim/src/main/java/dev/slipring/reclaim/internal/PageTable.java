@@ -26,6 +26,11 @@ public final class PageTable {
     public static final int OWNED = 2;
     public static final int SEALED = 3;
 
+    /** An owner has one run, and a second only on the way to merging the two. */
+    static final int FIRST_RUN = 0;
+
+    static final int SECOND_RUN = 1;
+
     private static final int SLOT_BYTES = 128;
     private static final int NEXT_OFFSET = 0;
     private static final int LAST_OPENED_OFFSET = 128;
@@ -35,11 +40,15 @@ public final class PageTable {
 
     private final AtomicBuffer buffer;
     private final int tableOffset;
+    private final int ownersOffset;
+    private final int ownerStride;
     private final int pages;
 
     PageTable(AtomicBuffer buffer, ArenaLayout layout) {
         this.buffer = buffer;
         this.tableOffset = layout.tableOffset();
+        this.ownersOffset = layout.ownersOffset();
+        this.ownerStride = layout.ownerStride();
         this.pages = layout.pages();
     }
 
@@ -71,6 +80,21 @@ public final class PageTable {
     boolean compareAndSet(int page, long expected, long word) {
         // [page] acquires the last owner's fill and links; pairs with set.
         return buffer.compareAndSetLong(slot(page), expected, word);
+    }
+
+    /** Takes a run by CAS, having named it first, so that whoever cleans up after the owner need not search. */
+    boolean take(int page, long expected, int owner, int note) {
+        buffer.putLong(noteOffset(owner, note), page);
+        return compareAndSet(page, expected, owned(owner));
+    }
+
+    /** Returns a page at which the owner may have a run. */
+    int noted(int owner, int note) {
+        return pageIn(noteOffset(owner, note));
+    }
+
+    private int noteOffset(int owner, int note) {
+        return ownersOffset + (owner - 1) * ownerStride + note * Long.BYTES;
     }
 
     /** Stores a word of a run that the caller owns. */
@@ -113,15 +137,16 @@ public final class PageTable {
     }
 
     int next() {
-        return hint(NEXT_OFFSET);
+        return pageIn(tableOffset + NEXT_OFFSET);
     }
 
-    void setNext(int page) {
+    /** Says where to search next for a run. Any page is safe. */
+    public void setNext(int page) {
         buffer.putLongRelease(tableOffset + NEXT_OFFSET, page);
     }
 
     int lastOpened() {
-        return hint(LAST_OPENED_OFFSET);
+        return pageIn(tableOffset + LAST_OPENED_OFFSET);
     }
 
     void setLastOpened(int page) {
@@ -129,8 +154,8 @@ public final class PageTable {
     }
 
     /** Reads a word that only steers a search, so that any value will do. */
-    private int hint(int offset) {
-        long page = buffer.getLongVolatile(tableOffset + offset);
+    private int pageIn(int offset) {
+        long page = buffer.getLongVolatile(offset);
         return page >= 0 && page < pages ? (int) page : 0;
     }
 

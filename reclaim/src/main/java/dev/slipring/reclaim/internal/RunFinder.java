@@ -18,7 +18,7 @@ final class RunFinder {
     private final Horizon horizon;
     private final Reclaimer reclaimer;
     private final int pages;
-    private final long owned;
+    private final int owner;
 
     /** The length of the last take, or 0 if that failed. */
     private int lastLength;
@@ -35,7 +35,7 @@ final class RunFinder {
         this.horizon = arena.horizon;
         this.reclaimer = new Reclaimer(arena);
         this.pages = arena.pages();
-        this.owned = PageTable.owned(owner);
+        this.owner = owner;
     }
 
     /** Takes a run of exactly this length and returns its first page, or {@link #NONE}. */
@@ -141,7 +141,8 @@ final class RunFinder {
         int end = first + length;
         for (int page = first; page < end; page += table.span(page, end - page)) {
             long word = table.word(page);
-            if (!isReusable(page, word) || !table.compareAndSet(page, word, owned)) {
+            int note = page == first ? PageTable.FIRST_RUN : PageTable.SECOND_RUN;
+            if (!isReusable(page, word) || !table.take(page, word, owner, note)) {
                 if (page > first) {
                     table.set(first, PageTable.FREE);
                 }

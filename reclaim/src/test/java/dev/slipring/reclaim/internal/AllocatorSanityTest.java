@@ -171,18 +171,4 @@ class AllocatorSanityTest {
         assertThat(records).doesNotContainNull();
         return records;
     }
-
-    @Test
-    void recordsOfOneLengthGoWhereTheArenaExpectsThem() {
-        for (int length : new int[] {1, SMALL, SMALL + 1, 3 * SMALL, PAGE_BYTES, PAGE_BYTES + 1, 3 * PAGE_BYTES}) {
-            int offset =
-                    fixture.arena.offsetOf(fixture.publish(allocator, length).reference(), length);
-            for (int count = 0; count < 200; count++) {
-                int expected = fixture.arena.likelyAfter(offset, length);
-                offset = fixture.arena.offsetOf(
-                        fixture.publish(allocator, length).reference(), length);
-                assertThat(offset).as("a record of %d bytes", length).isEqualTo(expected);
-            }
-        }
-    }
 }

@@ -8,6 +8,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 final class Fixture implements Horizon {
     static final int PAGE_BYTES = 256;
     static final int HAZARD_BLOCKS = 70;
+    static final int OWNERS = 128;
     static final long NO_GATE = Long.MAX_VALUE;
 
     /** What the arena throws for content that breaks its protocol. */
@@ -45,7 +46,7 @@ final class Fixture implements Horizon {
     private final AtomicLong seeds = new AtomicLong();
 
     Fixture(int pages, long start) {
-        ArenaLayout layout = ArenaLayout.packed(HAZARD_BLOCKS, pages, PAGE_BYTES);
+        ArenaLayout layout = ArenaLayout.packed(HAZARD_BLOCKS, OWNERS, pages, PAGE_BYTES);
         buffer = new UnsafeBuffer(ByteBuffer.allocateDirect(layout.end()));
         head = new AtomicLong(start);
         tail = new AtomicLong(start);

@@ -35,7 +35,7 @@ class SharedArenaTest {
 
     @ParameterizedTest
     @ValueSource(ints = {16, 17, 18, 19})
-    void quarterFitsBesideAKeptPageAndAHeldQuarterWhereverTheyLie(int pages) {
+    void quarterFitsBesideAnIdlePublisherAndAHeldQuarterWhereverTheyLie(int pages) {
         for (int before = 0; before < pages; before++) {
             for (int between = 0; between < pages; between++) {
                 Fixture small = new Fixture(pages, 0);
@@ -43,7 +43,7 @@ class SharedArenaTest {
                 for (int page = 0; page < before; page++) {
                     small.publish(busy, PAGE_BYTES);
                 }
-                small.publish(new Allocator(small.arena, 1, small.arena.canSpareAPage()), 1);
+                small.publish(small.allocator(1), 1);
                 for (int page = 0; page < between; page++) {
                     small.publish(busy, PAGE_BYTES);
                 }

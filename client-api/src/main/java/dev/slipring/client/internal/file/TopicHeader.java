@@ -3,6 +3,7 @@ package dev.slipring.client.internal.file;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.ring.internal.Cell;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.zip.CRC32;
@@ -13,11 +14,14 @@ import java.util.zip.CRC32;
  * <pre>
  *  0 "SLIPRING"   8 format version   12 required features   16 topic id (8 bytes)
  * 24 cells       28 arena bytes      32 page bytes          36 publishers   40 subscriptions   44 retained
- * 48 last-value keys                 52 last-value bytes    56 reserved, zero               252 CRC-32 of all before it
+ * 48 last-value keys                 52 last-value bytes    56 cell bytes (64 in format 1)
+ * 60 reserved, zero                                         252 CRC-32 of all before it
  * </pre>
+ *
+ * Of a file in format 1, the layout gives only the options and the page size: its offsets are those of format 2.
  */
-public record TopicHeader(long id, TopicLayout layout) {
-    public static final int FORMAT_VERSION = 1;
+public record TopicHeader(int version, long id, TopicLayout layout) {
+    public static final int FORMAT_VERSION = 2;
 
     public static final int BYTES = 256;
     static final int ID = 16;
@@ -33,10 +37,15 @@ public record TopicHeader(long id, TopicLayout layout) {
     private static final int RETAINED = 44;
     private static final int LAST_VALUE_KEYS = 48;
     private static final int LAST_VALUE_BYTES = 52;
+    private static final int CELL_BYTES = 56;
     private static final int CHECKSUM = 252;
 
     /** The required feature of a file that ends with a last-value table. */
     private static final int LAST_VALUES = 1;
+
+    public TopicHeader(long id, TopicLayout layout) {
+        this(FORMAT_VERSION, id, layout);
+    }
 
     public ByteBuffer encode() {
         TopicOptions options = layout.options();
@@ -53,7 +62,8 @@ public record TopicHeader(long id, TopicLayout layout) {
                 .putInt(SUBSCRIPTIONS, options.maxSubscriptions())
                 .putInt(RETAINED, options.maxRetained())
                 .putInt(LAST_VALUE_KEYS, options.lastValueKeys())
-                .putInt(LAST_VALUE_BYTES, options.lastValueBytes());
+                .putInt(LAST_VALUE_BYTES, options.lastValueBytes())
+                .putInt(CELL_BYTES, options.cellSize());
         return bytes.putInt(CHECKSUM, checksum(bytes));
     }
 
@@ -85,18 +95,19 @@ public record TopicHeader(long id, TopicLayout layout) {
             throw newer(subject, "features 0x" + Integer.toHexString(bytes.getInt(REQUIRED_FEATURES)));
         }
         TopicLayout layout = layout(bytes, subject);
-        if (fileBytes != layout.fileBytes()) {
+        if (version == FORMAT_VERSION && fileBytes != layout.fileBytes()) {
             throw unusable(
                     subject,
                     (fileBytes < layout.fileBytes() ? "is truncated" : "is damaged") + ": it has " + fileBytes
                             + " bytes and should have " + layout.fileBytes());
         }
-        return new TopicHeader(bytes.getLong(ID), layout);
+        return new TopicHeader(version, bytes.getLong(ID), layout);
     }
 
     private static TopicLayout layout(ByteBuffer bytes, String subject) {
         try {
             TopicOptions options = TopicOptions.defaults()
+                    .cellSize(bytes.getInt(VERSION) == 1 ? Cell.MIN_BYTES : bytes.getInt(CELL_BYTES))
                     .cells(bytes.getInt(CELLS))
                     .arenaBytes(bytes.getInt(ARENA_BYTES))
                     .maxPublishers(bytes.getInt(PUBLISHERS))

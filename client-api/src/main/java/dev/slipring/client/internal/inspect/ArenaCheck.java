@@ -42,13 +42,13 @@ final class ArenaCheck {
         long value = PageTable.value(word);
         switch (PageTable.state(word)) {
             case PageTable.OWNED -> {
-                if (!findings.isPublisher(value) || findings.isLeakedBy((int) value, () -> table.word(page) == word)) {
-                    leak(page, "is owned by client " + value + ", which is no live publisher");
+                if (findings.isLeakedByLane(value, () -> table.word(page) == word)) {
+                    leak(page, "is owned by lane " + value + ", which is no live publisher's");
                 }
             }
             case PageTable.SEALED -> {
                 // The first test spares most pages a walk to tail.
-                if (value > topic.ring.tailHint() && value > topic.ring.tail()) {
+                if (value > topic.ring.writeHint() && value > topic.ring.tail()) {
                     leak(page, "is sealed at " + value + ", beyond tail");
                 }
             }

@@ -30,7 +30,7 @@ final class EntryCheck {
     @Nullable
     String faultOf(long position, int cell, long header, long reference) {
         int length = Entries.length(header);
-        if (Entries.isInline(length)) {
+        if (topic.layout.isInline(length)) {
             return framingFault(header, cell + Cell.BODY_OFFSET);
         }
         if (length > topic.options.maxMessageLength()) {

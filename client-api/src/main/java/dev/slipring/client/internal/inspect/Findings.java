@@ -74,6 +74,23 @@ final class Findings {
                 && leaked[0];
     }
 
+    /** As {@link #isLeakedBy}, for the client that has a lane. A lane that is nobody's must hold nothing. */
+    boolean isLeakedByLane(long number, BooleanSupplier stillHeld) {
+        if (number < 1 || number > topic.ring.lanes().count()) {
+            return true;
+        }
+        int lane = (int) number;
+        long owner = topic.lanes.ownerOf(lane);
+        if (isPublisher(owner)) {
+            return isLeakedBy((int) owner, () -> topic.lanes.ownerOf(lane) == owner && stillHeld.getAsBoolean());
+        }
+        // To mislead this, the lane would have to be taken, used and given up twice during the call.
+        return stillHeld.getAsBoolean()
+                && topic.lanes.ownerOf(lane) == owner
+                && stillHeld.getAsBoolean()
+                && topic.lanes.ownerOf(lane) == owner;
+    }
+
     void leakedSlot(String problem) {
         leakedSlots++;
         problem(problem);

@@ -2,13 +2,13 @@ package dev.slipring.client.internal.inspect;
 
 import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.ring.internal.ClaimWord;
+import dev.slipring.ring.internal.Lanes;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.Stamp;
 
-/** The {@link Checker}'s rules for the ring: its cursors, every stamp, and every kept entry. */
+/** The {@link Checker}'s rules for the ring: its cursors, every stamp and claim, and every kept entry. */
 final class RingCheck {
-    private static final long NONE = -1;
-
     private final SharedTopic topic;
     private final Ring ring;
     private final Findings findings;
@@ -23,10 +23,11 @@ final class RingCheck {
 
     void run() {
         findings.run(this::checkCursors);
-        findings.run(this::checkOrder);
+        findings.run(this::checkStamps);
         findings.run(this::checkEntries);
-        for (int cell = 0; cell < ring.cells(); cell++) {
-            checkOwner(cell);
+        for (int next = 1; next <= ring.lanes().count(); next++) {
+            int lane = next;
+            findings.run(() -> checkLane(lane));
         }
     }
 
@@ -41,35 +42,35 @@ final class RingCheck {
         if (goal > write) {
             findings.problem("head's goal " + goal + " is beyond write " + write);
         }
-        long writeHint = ring.writeHint();
+        checkBelowTail("the write hint", ring.writeHint(), 0);
+        checkBelowTail("the end of the disputed positions", ring.disputed(), 0);
+        checkBelowTail("the end of the overtaken positions", ring.overtaken(), Ring.MAX_OVERTAKEN_AHEAD);
+    }
+
+    private void checkBelowTail(String what, long position, int slack) {
         long tail = ring.tail();
-        if (writeHint > tail) {
-            findings.problem("the write hint " + writeHint + " is beyond tail " + tail);
+        if (position < 0 || position - slack > tail) {
+            findings.problem(what + ", " + position + ", is beyond tail " + tail);
         }
     }
 
-    /** Positions are taken in order, each stamp is of this lap or the last, and the hints are lower bounds. */
-    private void checkOrder() {
+    /** No stamp is ahead of tail, and no reader can be left waiting at a hole. */
+    private void checkStamps() {
         long writeHint = ring.writeHint();
-        long tailHint = ring.tailHint();
         long head = ring.head();
-        long lastEmpty = NONE;
         for (long position = head; position < head + ring.cells(); position++) {
             long stamp = ring.stamp(position);
-            long ahead = Stamp.lapsAhead(stamp, ring.lap(position));
-            boolean claimed = Stamp.state(stamp) == Stamp.CLAIMED;
-            if (ahead < -1 || (ahead == -1 && claimed) || (ahead > 0 && ring.stillKept(position))) {
-                findings.problem("position " + position + " has the stamp of another lap, " + hex(stamp));
-            } else if (ahead == -1) {
-                lastEmpty = position;
-                if (position < tailHint) {
-                    findings.problem("position " + position + " is below the tail hint and was never taken");
-                }
-            } else if (ahead == 0 && claimed && position < writeHint) {
-                findings.problem("position " + position + " is below the write hint and is still claimed");
-            } else if (lastEmpty != NONE && ring.peek(lastEmpty) == Ring.EMPTY) {
-                findings.problem("position " + position + " was taken before position " + lastEmpty);
-                lastEmpty = NONE;
+            long lap = ring.lap(position);
+            long ahead = Stamp.lapsAhead(stamp, lap);
+            boolean ready = Stamp.matches(stamp, Stamp.ready(lap + ahead, Stamp.NO_LANE));
+            if (ready ? Stamp.lane(stamp) > ring.lanes().count() : stamp != Stamp.hole(lap + ahead)) {
+                findings.problem("position " + position + " has the impossible stamp " + hex(stamp));
+            } else if (ahead > 0 && ring.stillKept(position)) {
+                findings.problem("position " + position + " has the stamp of a later lap, " + hex(stamp));
+            } else if (ahead == 0 && position >= writeHint && position >= ring.tail()) {
+                findings.problem("position " + position + " has a stamp, and was never taken");
+            } else if (ahead < 0 && position < writeHint && position >= ring.overtaken()) {
+                findings.problem("position " + position + " has no stamp, and readers would wait there for ever");
             }
         }
     }
@@ -78,7 +79,7 @@ final class RingCheck {
     private void checkEntries() {
         long tail = ring.tail();
         for (long position = ring.head(); position < tail; position++) {
-            if (ring.stamp(position) == Stamp.of(ring.lap(position), 0, Stamp.READY)) {
+            if (ring.peek(position) == Ring.ENTRY) {
                 checkEntry(position);
             }
         }
@@ -96,22 +97,25 @@ final class RingCheck {
         }
     }
 
-    private void checkOwner(int cell) {
-        long stamp = ring.stamp(cell);
-        int owner = Stamp.owner(stamp);
-        boolean held = Stamp.state(stamp) == Stamp.CLAIMED || Stamp.state(stamp) == Stamp.REVOKED;
-        if (!held) {
-            if (owner != 0) {
-                findings.problem("cell " + cell + " has the impossible stamp " + hex(stamp));
-            }
-        } else if (!findings.isPublisher(owner)) {
-            findings.leakedCell("cell " + cell + " is held by client " + owner + ", which is no publisher");
-        } else {
-            findings.run(() -> {
-                if (findings.isLeakedBy(owner, () -> Stamp.owner(ring.stamp(cell)) == owner)) {
-                    findings.leakedCell("cell " + cell + " is held by dead client " + owner);
-                }
-            });
+    private void checkLane(int lane) {
+        Lanes lanes = ring.lanes();
+        long owner = topic.lanes.ownerOf(lane);
+        long word = lanes.claim(lane);
+        if (owner != 0 && !findings.isPublisher(owner)) {
+            findings.leakedSlot("lane " + lane + " belongs to client " + owner + ", which is no publisher");
+        } else if (lanes.next(lane - 1) != lane && (word != 0 || (owner != 0 && owner != lane))) {
+            findings.leakedCell("lane " + lane + " is in use, and not among those that readers look at");
+        } else if (word != ClaimWord.IDLE) {
+            checkClaim(lane, word);
+        }
+    }
+
+    private void checkClaim(int lane, long word) {
+        int state = ClaimWord.state(word);
+        if (findings.isLeakedByLane(lane, () -> ring.lanes().claim(lane) == word)) {
+            findings.leakedCell("lane " + lane + " has a claim, and no live publisher");
+        } else if (state == ClaimWord.IDLE || state > ClaimWord.REVOKED || ClaimWord.position(word) > ring.tail()) {
+            findings.problem("lane " + lane + " has the impossible claim " + hex(word));
         }
     }
 

@@ -4,164 +4,294 @@ import dev.slipring.client.Claim;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.client.internal.tables.BiasedLock;
+import dev.slipring.client.internal.tables.Safepoint;
 import dev.slipring.reclaim.internal.Allocator;
-import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.RingWriter;
 import java.time.Duration;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.AtomicBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A publisher's claim: a record in the arena, or its private cell for a short message. No cell of the ring is taken
- * while user code runs. The publisher counts as busy for as long as the claim is open, so that a close from another
- * thread cannot give away space that is being written.
+ * One thread's claim: a record in the arena, or its lane's private cell for a short message. No cell of the ring is
+ * taken while user code runs. The claim keeps its lane for as long as it is open, so that a close from another thread
+ * cannot give away space that is being written.
+ *
+ * <p>It can be handed to another thread, and each of its methods runs under a lock. Writes to its buffer do not, so
+ * space that another thread was given is freed only once that thread is known to be in no write.
  */
 final class OpenClaim implements Claim {
     private static final int NO_RECORD = -1;
 
+    /** Keeps the publisher from counting as dropped. */
     private final TopicPublisher publisher;
-    private final Allocator allocator;
-    private final AtomicBuffer buffer;
-    private final int privateOffset;
-    private final UnsafeBuffer view = new UnsafeBuffer();
 
-    private boolean open;
+    private final PublisherClient client;
+    private final AtomicBuffer mapping;
+    private final BiasedLock lock = new BiasedLock();
+    private final UnsafeBuffer view = new UnsafeBuffer(new byte[0]);
+    private final Thread opener = Thread.currentThread();
+
+    /** Null unless the claim is open. */
+    private @Nullable Lane lane;
+
     private int reference;
     private int offset;
     private int length;
 
-    OpenClaim(TopicPublisher publisher, Allocator allocator) {
+    /** Who has been given the buffer since the claim was opened: the opener, and the last other thread. */
+    private boolean openerWrites;
+
+    private @Nullable Thread helper;
+
+    /** Set once the claim was taken from a thread that may come back to it, which must not find a later one. */
+    private boolean spent;
+
+    OpenClaim(TopicPublisher publisher, PublisherClient client) {
         this.publisher = publisher;
-        this.allocator = allocator;
-        this.buffer = publisher.topic.buffer;
-        this.privateOffset = publisher.topic.clients.privateCell(publisher.id) + Cell.BODY_OFFSET;
+        this.client = client;
+        this.mapping = client.topic.buffer;
     }
 
-    boolean tryOpen(int length) {
-        publisher.enter();
+    boolean isReusable() {
+        return !spent;
+    }
+
+    boolean isInHandsOf(Thread thread) {
+        Thread other = helper;
+        return thread == (other == null ? opener : other);
+    }
+
+    boolean tryOpen(int length, int since) {
+        lock();
         try {
-            open = reserve(length);
-        } finally {
-            if (!open) {
-                publisher.exit();
+            if (lane != null) {
+                client.checkOpen();
+                throw client.inUse();
             }
+            Lane taken = client.take();
+            try {
+                lane = taken != null && reserve(taken, length, since) ? taken : null;
+            } finally {
+                if (taken != null && lane == null) {
+                    client.release(taken);
+                }
+            }
+            return lane != null;
+        } finally {
+            lock.unlock();
         }
-        return open;
     }
 
-    private boolean reserve(int length) {
-        publisher.checkLength(length);
-        boolean inline = Entries.isInline(length);
-        boolean room = publisher.writer().hasRoom();
-        reference = room && !inline ? allocator.reserve(length) : NO_RECORD;
+    private boolean reserve(Lane taken, int length, int since) {
+        boolean inline = client.topic.layout.isInline(length);
+        boolean room = client.mayGo(since) && taken.writer.hasRoom();
+        reference = room && !inline ? taken.allocator.reserve(length) : NO_RECORD;
         if (!room || (!inline && reference == Allocator.FULL)) {
-            publisher.announce(RingWriter.FULL);
+            client.announce(RingWriter.FULL);
             return false;
         }
-        this.offset = inline ? privateOffset : allocator.offset();
+        this.offset = inline ? taken.privateOffset : taken.allocator.offset();
         this.length = length;
-        view.wrap(buffer, offset, length);
+        openerWrites = false;
+        helper = null;
+        view.wrap(mapping, offset, length);
+        taken.setClaim(this);
         return true;
     }
 
     @Override
     public MutableDirectBuffer buffer() {
-        if (open) {
-            publisher.noteUser();
+        lock();
+        if (Thread.currentThread() == opener) {
+            openerWrites = true;
+        } else if (lane != null) {
+            helper = Thread.currentThread();
         }
+        lock.unlock();
         return view;
     }
 
     @Override
     public void truncate(int length) {
-        checkOpen();
-        if (length < 0 || length > this.length) {
-            throw new IllegalArgumentException("a claim of " + this.length + " bytes cannot be cut to " + length);
+        lock();
+        try {
+            Lane open = checkOpen();
+            if (length < 0 || length > this.length) {
+                throw new IllegalArgumentException("a claim of " + this.length + " bytes cannot be cut to " + length);
+            }
+            if (reference != NO_RECORD && !isWrittenByAnother()) {
+                open.allocator.truncate(length);
+            }
+            this.length = length;
+            view.wrap(mapping, offset, length);
+        } finally {
+            lock.unlock();
         }
-        if (reference != NO_RECORD) {
-            allocator.truncate(length);
-        }
-        this.length = length;
-        view.wrap(buffer, offset, length);
     }
 
     @Override
     public long tryCommit(int tag) {
-        checkOpen();
-        long header = Entries.header(tag, length);
-        int record = reference;
-        boolean full = false;
+        return tryCommit(tag, Turn.NOT_WAITING);
+    }
+
+    private long tryCommit(int tag, int since) {
+        lock();
         try {
+            Lane open = checkOpen();
             long position;
-            if (Entries.isInline(length)) {
-                position = publisher.writer().offer(header, buffer, offset, length);
-            } else {
-                reference = NO_RECORD;
-                position = publisher.publishRecord(header, record);
+            try {
+                position = client.announce(client.mayGo(since) ? publish(open, tag) : RingWriter.FULL);
+            } catch (RuntimeException | Error e) {
+                abortOpen(open, true);
+                throw e;
             }
-            full = position == RingWriter.FULL;
-            return publisher.announce(position);
+            if (position != Publisher.BACK_PRESSURED) {
+                endPublished(open, position);
+            }
+            return position;
         } finally {
-            if (full) {
-                reference = record;
-            } else {
-                end();
+            lock.unlock();
+        }
+    }
+
+    private long publish(Lane open, int tag) {
+        long header = Entries.header(tag, length);
+        return client.topic.layout.isInline(length)
+                ? open.writer.offer(header, mapping.byteArray(), mapping.addressOffset() + offset, length)
+                : open.writer.offer(header, reference);
+    }
+
+    private void endPublished(Lane open, long position) {
+        view.wrap(mapping, offset, 0);
+        try {
+            if (reference != NO_RECORD && client.topic.layout.isInline(length) && !isWrittenByAnother()) {
+                open.allocator.abort();
+            } else if (reference != NO_RECORD) {
+                open.allocator.commit(position);
             }
+        } finally {
+            end(open);
         }
     }
 
     @Override
     public long commit(int tag, Duration timeout) throws InterruptedException {
         Backoff.checkInterrupt();
-        for (boolean first = true; ; first = false) {
-            long position = tryCommit(tag);
-            if (position != Publisher.BACK_PRESSURED) {
-                return position;
+        long position = tryCommit(tag);
+        if (position != Publisher.BACK_PRESSURED) {
+            return position;
+        }
+        long startNanos = System.nanoTime();
+        try {
+            do {
+                RoomWait.pause(client, startNanos, timeout);
+                position = tryCommit(tag, RoomWait.since(startNanos));
+            } while (position == Publisher.BACK_PRESSURED);
+            return position;
+        } finally {
+            RoomWait.end(client, startNanos);
+            if (position == Publisher.BACK_PRESSURED && !client.isOpen()) {
+                // The publisher was closed during the wait, and detaches only once the claim has ended.
+                abort();
             }
-            publisher.awaitRoom(first, timeout);
         }
     }
 
     @Override
     public void abort() {
-        if (open) {
-            publisher.noteUser();
-            if (publisher.isOpen()) {
-                end();
-            } else {
-                endOnce();
-            }
-        }
-    }
-
-    /** Once the publisher is closed, the thread that opened the claim and one that it was handed to may both end it. */
-    private synchronized void endOnce() {
-        if (open) {
-            end();
-        }
-    }
-
-    private void end() {
-        open = false;
-        view.wrap(buffer, offset, 0);
+        lock();
         try {
-            if (reference != NO_RECORD) {
-                allocator.abort();
+            if (lane != null) {
+                abortOpen(lane, false);
             }
         } finally {
-            publisher.exit();
+            lock.unlock();
         }
     }
 
-    private void checkOpen() {
-        if (!open) {
+    /** A claim in another thread's hands is left to that thread. */
+    void abortIfInOwnHands() {
+        if (isInHandsOf(Thread.currentThread())) {
+            lock();
+            try {
+                if (lane != null && isInHandsOf(Thread.currentThread())) {
+                    abortOpen(lane, false);
+                }
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    private void abortOpen(Lane open, boolean mayBePublished) {
+        view.wrap(mapping, offset, 0);
+        try {
+            spent = isWrittenByAnother();
+            awaitNoWrite(openerWrites ? opener : null);
+            awaitNoWrite(helper);
+            if (reference != NO_RECORD && mayBePublished) {
+                open.keepRecord();
+            } else if (reference != NO_RECORD) {
+                open.allocator.abort();
+            }
+        } finally {
+            end(open);
+        }
+    }
+
+    private boolean isWrittenByAnother() {
+        Thread thread = Thread.currentThread();
+        return (openerWrites && opener != thread) || (helper != null && helper != thread);
+    }
+
+    /** The view is empty by now, so only a write that has passed its bounds check can still land. */
+    private static void awaitNoWrite(@Nullable Thread thread) {
+        while (thread != null && thread != Thread.currentThread() && isInBuffer(Safepoint.fence(thread))) {
+            Thread.yield();
+        }
+    }
+
+    private static boolean isInBuffer(StackTraceElement[] stack) {
+        for (StackTraceElement frame : stack) {
+            String type = frame.getClassName();
+            if (type.equals(UnsafeBuffer.class.getName())
+                    || type.equals(UnsafeBuffer.class.getSuperclass().getName())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void end(Lane open) {
+        lane = null;
+        open.setClaim(null);
+        client.release(open);
+    }
+
+    private Lane checkOpen() {
+        Lane open = lane;
+        if (open == null) {
             throw new IllegalStateException("the claim has been committed or aborted");
         }
-        publisher.noteUser();
-        if (!publisher.isOpen()) {
-            endOnce();
-            publisher.checkOpen();
+        if (!client.isOpen()) {
+            abortOpen(open, false);
+            client.checkOpen();
         }
+        return open;
+    }
+
+    /** No method holds the lock for long, and only threads that share one claim ever meet here. */
+    private void lock() {
+        while (!lock.tryLock()) {
+            Thread.yield();
+        }
+    }
+
+    @Override
+    public String toString() {
+        return (lane == null ? "ended claim" : "claim of " + length + " bytes") + " on " + publisher;
     }
 }

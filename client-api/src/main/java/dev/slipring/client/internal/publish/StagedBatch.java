@@ -3,28 +3,33 @@ package dev.slipring.client.internal.publish;
 import dev.slipring.client.Batch;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.internal.file.Entries;
-import dev.slipring.client.internal.support.Backoff;
-import dev.slipring.ring.internal.FixedBuffer;
-import dev.slipring.ring.internal.Memory;
-import dev.slipring.ring.internal.ShortCopy;
+import dev.slipring.client.internal.tables.BiasedLock;
+import dev.slipring.ring.internal.Copy;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Objects;
+import org.agrona.BufferUtil;
 import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.UnsafeApi;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A batch, framed in private memory and published by one copy. That memory grows to the largest batch and is then
+ * One thread's batch, framed in an array and published by one copy. The array grows to the largest batch and is then
  * reused.
  */
+@SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
 final class StagedBatch implements Batch {
     private static final int INITIAL_BYTES = 4096;
 
     private final TopicPublisher publisher;
     private final int maxLength;
-    private final UnsafeBuffer source = new UnsafeBuffer();
-    private FixedBuffer staged = new FixedBuffer(ByteBuffer.allocateDirect(INITIAL_BYTES));
-    private Memory frames = Memory.of(staged);
+    private final BiasedLock lock = new BiasedLock();
+    private final UnsafeBuffer view = new UnsafeBuffer(new byte[0]);
+    private byte[] frames = new byte[INITIAL_BYTES];
     private int length;
     private int size;
 
@@ -35,46 +40,69 @@ final class StagedBatch implements Batch {
 
     @Override
     public Batch add(int tag, byte[] payload) {
-        source.wrap(payload);
-        return add(tag, source, 0, payload.length);
+        return add(tag, payload, BufferUtil.ARRAY_BASE_OFFSET, payload.length);
     }
 
     @Override
     public Batch add(int tag, ByteBuffer payload) {
-        source.wrap(payload);
-        return add(tag, source, payload.position(), payload.remaining());
+        int offset = payload.position();
+        add(tag, Bytes.array(payload), Bytes.start(payload) + offset, Bytes.lengthFrom(payload, offset));
+        Reference.reachabilityFence(payload);
+        return this;
     }
 
     @Override
     public Batch add(int tag, DirectBuffer payload, int offset, int payloadLength) {
         Objects.checkFromIndexSize(offset, payloadLength, payload.capacity());
-        // In locals, so that what is checked is what is used even if two threads wrongly share the batch.
-        int frame = length;
-        Memory target = frames;
-        long end = frame + Entries.framedLength(payloadLength);
-        if (end > target.capacity()) {
-            target = grow(end);
-        }
-        target.putLong(frame, Entries.header(tag, payloadLength));
-        if (Entries.isInline(payloadLength)) {
-            ShortCopy.copy(payload, offset, target, (long) frame + Entries.HEADER_BYTES, payloadLength);
-        } else {
-            staged.putBytes(frame + Entries.HEADER_BYTES, payload, offset, payloadLength);
-        }
-        length = (int) end;
-        size++;
+        add(tag, payload.byteArray(), payload.addressOffset() + offset, payloadLength);
+        Reference.reachabilityFence(payload);
         return this;
     }
 
-    private Memory grow(long end) {
+    private Batch add(int tag, byte @Nullable [] array, long from, int payloadLength) {
+        lock();
+        try {
+            int offset = frame(tag, payloadLength);
+            Copy.bytes(array, from, frames, BufferUtil.ARRAY_BASE_OFFSET + offset, payloadLength);
+            return this;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public MutableDirectBuffer claim(int tag, int payloadLength) {
+        if (payloadLength < 0) {
+            publisher.checkLength(payloadLength);
+        }
+        lock();
+        try {
+            int offset = frame(tag, payloadLength);
+            view.wrap(frames, offset, payloadLength);
+            return view;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Adds a message's header, and returns where its payload goes. */
+    private int frame(int tag, int payloadLength) {
+        int frame = length;
+        long end = frame + Entries.framedLength(payloadLength);
+        if (end > frames.length) {
+            grow(end);
+        }
+        UnsafeApi.putLong(frames, BufferUtil.ARRAY_BASE_OFFSET + frame, Entries.header(tag, payloadLength));
+        length = (int) end;
+        size++;
+        return frame + Entries.HEADER_BYTES;
+    }
+
+    private void grow(long end) {
         publisher.checkLength(end);
-        FixedBuffer larger = new FixedBuffer(ByteBuffer.allocateDirect(
-                (int) Math.min(maxLength, Math.max(end, 2L * staged.capacity()))));
-        larger.putBytes(0, staged, 0, length);
-        staged = larger;
-        Memory grown = Memory.of(larger);
-        frames = grown;
-        return grown;
+        frames = Arrays.copyOf(frames, (int) Math.min(maxLength, Math.max(end, 2L * frames.length)));
+        // It would go on taking writes, which no longer reach the batch.
+        view.wrap(frames, 0, 0);
     }
 
     @Override
@@ -89,30 +117,58 @@ final class StagedBatch implements Batch {
 
     @Override
     public long tryCommit() {
-        if (size == 0) {
-            throw new IllegalStateException("the batch is empty");
+        lock();
+        try {
+            return emptyIfPublished(publisher.offer(header(), frames, BufferUtil.ARRAY_BASE_OFFSET, length));
+        } finally {
+            lock.unlock();
         }
-        long position = publisher.offer(Entries.batchHeader(size, length), staged, 0, length);
-        if (position != Publisher.BACK_PRESSURED) {
-            clear();
-        }
-        return position;
     }
 
     @Override
     public long commit(Duration timeout) throws InterruptedException {
-        Backoff.checkInterrupt();
-        for (boolean first = true; ; first = false) {
-            long position = tryCommit();
-            if (position != Publisher.BACK_PRESSURED) {
-                return position;
-            }
-            publisher.awaitRoom(first, timeout);
+        lock();
+        try {
+            return emptyIfPublished(publisher.offer(header(), frames, BufferUtil.ARRAY_BASE_OFFSET, length, timeout));
+        } finally {
+            lock.unlock();
         }
     }
 
+    private long header() {
+        if (size == 0) {
+            throw new IllegalStateException("the batch is empty");
+        }
+        return Entries.batchHeader(size, length);
+    }
+
+    private long emptyIfPublished(long position) {
+        if (position != Publisher.BACK_PRESSURED) {
+            empty();
+        }
+        return position;
+    }
+
     void clear() {
+        lock();
+        empty();
+        lock.unlock();
+    }
+
+    private void empty() {
         length = 0;
         size = 0;
+        view.wrap(frames, 0, 0);
+    }
+
+    private void lock() {
+        if (!lock.tryLock()) {
+            throw new IllegalStateException("this batch is in use by another thread. Let each thread call batch().");
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "batch of " + size + " messages on " + publisher;
     }
 }

@@ -3,57 +3,47 @@ package dev.slipring.client.internal.publish;
 import dev.slipring.client.Batch;
 import dev.slipring.client.Claim;
 import dev.slipring.client.Publisher;
-import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.file.Entries;
-import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.support.Backoff;
-import dev.slipring.client.internal.support.Reports;
 import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
-import dev.slipring.client.internal.wake.Waker;
-import dev.slipring.reclaim.internal.Allocator;
-import dev.slipring.ring.internal.RingWriter;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
+import org.agrona.BufferUtil;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.AtomicBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A publisher: writes a long payload to the arena, then publishes one cell, then wakes sleepers. */
-public final class TopicPublisher extends Client implements Publisher {
-    /** The most that is copied so quickly that the cell's line can be sent for beforehand. */
-    private static final int MAX_QUICK_BYTES = 512;
+/**
+ * A publisher as its program holds it: it checks each call's arguments, and waits for room where asked to. It keeps no
+ * state of a call, so any number of threads can be in one. The topic refers only to its {@link PublisherClient}.
+ */
+@SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
+public final class TopicPublisher implements Publisher {
+    public final SharedTopic topic;
+    public final int id;
 
-    private final AtomicBuffer buffer;
-    private final RingWriter writer;
-    private final Allocator allocator;
-    private final Waker waker;
+    private final PublisherClient client;
     private final int maxLength;
-    private final UnsafeBuffer source = new UnsafeBuffer();
-    private final Backoff backoff = new Backoff();
-    private final OpenClaim claim;
-    private @Nullable StagedBatch batch;
+    private final PerThread<OpenClaim> claims = new PerThread<>();
+    private final PerThread<StagedBatch> batches = new PerThread<>();
 
     private TopicPublisher(SharedTopic topic, ClientTable.Seat seat, boolean exclusive) {
-        super(topic, seat);
-        this.buffer = topic.buffer;
-        this.writer = exclusive ? RingWriter.exclusive(topic.ring) : RingWriter.shared(topic.ring, id);
-        // The first of a topic's publishers is often its only one.
-        this.allocator = new Allocator(topic.arena, id, exclusive || (id == 1 && topic.arena.canSpareAPage()));
-        this.waker = new Waker(topic);
+        this.topic = topic;
+        this.id = seat.client();
         this.maxLength = topic.options.maxMessageLength();
-        this.claim = new OpenClaim(this, allocator);
+        this.client = new PublisherClient(topic, seat, exclusive, this);
     }
 
     public static TopicPublisher open(SharedTopic topic, boolean exclusive) {
         topic.recovery.recoverAll();
         ClientTable.Seat seat = topic.clients.take(exclusive ? ClientTable.EXCLUSIVE_PUBLISHER : ClientTable.PUBLISHER);
         try {
+            topic.lanes.freeSpares(seat.client());
             if (exclusive) {
                 topic.exclusion.acquire(seat.client());
             } else {
@@ -61,158 +51,163 @@ public final class TopicPublisher extends Client implements Publisher {
             }
             return new TopicPublisher(topic, seat, exclusive);
         } catch (RuntimeException | Error e) {
-            abandon(topic, seat);
+            Client.abandon(topic, seat);
             throw e;
         }
     }
 
     public Client client() {
-        return this;
+        return client;
     }
 
     @Override
     public long tryPublish(int tag, byte[] payload) {
-        source.wrap(payload);
-        return tryPublish(tag, source, 0, payload.length);
+        return offer(Entries.header(tag, payload.length), payload, BufferUtil.ARRAY_BASE_OFFSET, payload.length);
     }
 
     @Override
     public long tryPublish(int tag, ByteBuffer payload) {
-        source.wrap(payload);
-        return tryPublish(tag, source, payload.position(), payload.remaining());
+        int offset = payload.position();
+        int length = Bytes.lengthFrom(payload, offset);
+        long position = offer(Entries.header(tag, length), Bytes.array(payload), Bytes.start(payload) + offset, length);
+        Reference.reachabilityFence(payload);
+        return position;
     }
 
     @Override
     public long tryPublish(int tag, DirectBuffer payload, int offset, int length) {
-        return offer(Entries.header(tag, length), payload, offset, length);
+        Objects.checkFromIndexSize(offset, length, payload.capacity());
+        long position =
+                offer(Entries.header(tag, length), payload.byteArray(), payload.addressOffset() + offset, length);
+        Reference.reachabilityFence(payload);
+        return position;
     }
 
     @Override
     public long publish(int tag, byte[] payload, Duration timeout) throws InterruptedException {
-        source.wrap(payload);
-        return publish(tag, source, 0, payload.length, timeout);
+        return offer(
+                Entries.header(tag, payload.length), payload, BufferUtil.ARRAY_BASE_OFFSET, payload.length, timeout);
     }
 
     @Override
     public long publish(int tag, ByteBuffer payload, Duration timeout) throws InterruptedException {
-        source.wrap(payload);
-        return publish(tag, source, payload.position(), payload.remaining(), timeout);
+        int offset = payload.position();
+        int length = Bytes.lengthFrom(payload, offset);
+        long position = offer(
+                Entries.header(tag, length), Bytes.array(payload), Bytes.start(payload) + offset, length, timeout);
+        Reference.reachabilityFence(payload);
+        return position;
     }
 
     @Override
     public long publish(int tag, DirectBuffer payload, int offset, int length, Duration timeout)
             throws InterruptedException {
         Backoff.checkInterrupt();
-        for (boolean first = true; ; first = false) {
-            long position = tryPublish(tag, payload, offset, length);
-            if (position != BACK_PRESSURED) {
-                return position;
-            }
-            awaitRoom(first, timeout);
+        long position = tryPublish(tag, payload, offset, length);
+        if (position != BACK_PRESSURED) {
+            return position;
+        }
+        long startNanos = System.nanoTime();
+        try {
+            do {
+                RoomWait.pause(client, startNanos, timeout);
+                // Afresh each time: a view can have moved or been emptied during the pause.
+                Objects.checkFromIndexSize(offset, length, payload.capacity());
+                position = client.offer(
+                        Entries.header(tag, length),
+                        payload.byteArray(),
+                        payload.addressOffset() + offset,
+                        length,
+                        RoomWait.since(startNanos));
+            } while (position == BACK_PRESSURED);
+            return position;
+        } finally {
+            RoomWait.end(client, startNanos);
+            Reference.reachabilityFence(payload);
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    /** Copies and publishes an entry, from a range that has been checked. */
+    long offer(long header, byte @Nullable [] array, long from, int length) {
+        checkLength(length);
+        long position = client.offer(header, array, from, length, Turn.NOT_WAITING);
+        // Or the housekeeper could take this for dropped, and close it under its last call.
+        Reference.reachabilityFence(this);
+        return position;
+    }
+
+    /** As {@link #offer(long, byte[], long, int)}, waiting for room. */
+    long offer(long header, byte @Nullable [] array, long from, int length, Duration timeout)
+            throws InterruptedException {
+        Backoff.checkInterrupt();
+        long position = offer(header, array, from, length);
+        if (position != BACK_PRESSURED) {
+            return position;
+        }
+        long startNanos = System.nanoTime();
+        try {
+            do {
+                RoomWait.pause(client, startNanos, timeout);
+                position = client.offer(header, array, from, length, RoomWait.since(startNanos));
+            } while (position == BACK_PRESSURED);
+            return position;
+        } finally {
+            RoomWait.end(client, startNanos);
+            Reference.reachabilityFence(this);
         }
     }
 
     @Override
     public @Nullable Claim tryClaim(int length) {
-        if (length < 0) {
-            throw new IllegalArgumentException("a message cannot have " + length + " bytes");
-        }
-        return claim.tryOpen(length) ? claim : null;
+        OpenClaim claim = claimFor(length);
+        return claim.tryOpen(length, Turn.NOT_WAITING) ? claim : null;
     }
 
     @Override
     public Claim claim(int length, Duration timeout) throws InterruptedException {
         Backoff.checkInterrupt();
-        for (boolean first = true; tryClaim(length) == null; first = false) {
-            awaitRoom(first, timeout);
+        OpenClaim claim = claimFor(length);
+        if (claim.tryOpen(length, Turn.NOT_WAITING)) {
+            return claim;
         }
-        return claim;
+        long startNanos = System.nanoTime();
+        try {
+            do {
+                RoomWait.pause(client, startNanos, timeout);
+            } while (!claim.tryOpen(length, RoomWait.since(startNanos)));
+            return claim;
+        } finally {
+            RoomWait.end(client, startNanos);
+        }
+    }
+
+    private OpenClaim claimFor(int length) {
+        checkLength(length);
+        OpenClaim claim = claims.get();
+        return claim != null && claim.isReusable() ? claim : claims.set(new OpenClaim(this, client));
     }
 
     @Override
     public Batch batch() {
+        StagedBatch batch = batches.get();
         if (batch == null) {
-            batch = new StagedBatch(this, maxLength);
+            return batches.set(new StagedBatch(this, maxLength));
         }
         batch.clear();
         return batch;
     }
 
-    /** Copies and publishes an entry, or throws if the range is not within the bytes. */
-    long offer(long header, DirectBuffer bytes, int offset, int length) {
-        enter();
-        try {
-            if (length <= MAX_QUICK_BYTES) {
-                writer.fetchNext();
-            }
-            return announce(
-                    Entries.isInline(length)
-                            ? writer.offer(header, bytes, offset, length)
-                            : offerRecord(header, bytes, offset, length));
-        } finally {
-            exit();
-        }
-    }
-
-    private long offerRecord(long header, DirectBuffer bytes, int offset, int length) {
-        Objects.checkFromIndexSize(offset, length, bytes.capacity());
-        checkLength(length);
-        int reference = writer.hasRoom() ? allocator.reserve(length) : Allocator.FULL;
-        if (reference == Allocator.FULL) {
-            return RingWriter.FULL;
-        }
-        try {
-            buffer.putBytes(allocator.offset(), bytes, offset, length);
-        } catch (RuntimeException | Error e) {
-            allocator.abort();
-            throw e;
-        }
-        long position = publishRecord(header, reference);
-        if (position == RingWriter.FULL) {
-            allocator.abort();
-        }
-        return position;
-    }
-
-    /** Publishes the open record. That ends it, even with an exception, unless the ring is full. */
-    long publishRecord(long header, int reference) {
-        long position;
-        try {
-            position =
-                    writer.offer(Entries.recordHeader(header), Entries.recordBody(reference, Entries.length(header)));
-        } catch (RuntimeException | Error e) {
-            // It may have come after the commit, so keep the record as a cleaner would.
-            allocator.commit(topic.ring.tail() - 1);
-            throw e;
-        }
-        if (position != RingWriter.FULL) {
-            allocator.commit(position);
-        }
-        return position;
-    }
-
-    RingWriter writer() {
-        return writer;
-    }
-
-    /** Tells others of an offer's outcome, and returns it as the caller's result. */
-    long announce(long position) {
-        // Also when held back: a sleeper may have nothing but holes between it and the room that we need.
-        waker.wakeSleepers();
-        if (position == RingWriter.FULL) {
-            topic.noteHeldBack();
-            return BACK_PRESSURED;
-        }
-        return position;
-    }
-
     void checkLength(long length) {
-        if (length > maxLength) {
-            throw tooLarge(length);
+        if (length < 0 || length > maxLength) {
+            throw wrongLength(length);
         }
     }
 
-    private SlipringException tooLarge(long length) {
+    private RuntimeException wrongLength(long length) {
+        if (length < 0) {
+            return new IllegalArgumentException("a message cannot have " + length + " bytes");
+        }
         long arenaMib = (4 * length + (1 << 20) - 1) >> 20;
         return topic.failure(
                 Reason.MESSAGE_TOO_LARGE,
@@ -223,32 +218,13 @@ public final class TopicPublisher extends Client implements Publisher {
                                 : ", which can be 1 GiB at most: split the message."));
     }
 
-    /** Pauses between two tries of a blocking call, or fails if its time has run out. */
-    void awaitRoom(boolean first, Duration timeout) throws InterruptedException {
-        if (first) {
-            backoff.start(timeout);
-        }
-        if (!backoff.pause()) {
-            throw topic.failure(
-                    Reason.TIMED_OUT,
-                    "had no room within " + timeout.toMillis() + " ms: it is held back by "
-                            + Reports.whoHoldsBack(StatsReader.read(topic)) + ".");
-        }
+    @Override
+    public void close() {
+        client.close();
     }
 
     @Override
-    protected void closingOnOwnThread() {
-        claim.abort();
-    }
-
-    @Override
-    protected void dispose(boolean mappingIsOurs) {
-        waker.close();
-        topic.forgetHeldBackHere();
-    }
-
-    @Override
-    protected String noun() {
-        return "publisher";
+    public String toString() {
+        return client.toString();
     }
 }

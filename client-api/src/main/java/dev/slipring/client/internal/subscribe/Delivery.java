@@ -22,10 +22,13 @@ final class Delivery extends PayloadView implements Message {
     private final Arena arena;
     private final Retention retention;
 
+    private final int bodyBytes;
+
     private long position;
-    private int entryOffset;
+    private int entryEnd;
     private int entryLength;
     private int tag;
+    private boolean batch;
     private int batchIndex;
     private int batchSize;
     private int nextFrame;
@@ -40,12 +43,17 @@ final class Delivery extends PayloadView implements Message {
         this.memory = topic.memory;
         this.arena = topic.arena;
         this.retention = retention;
+        this.bodyBytes = topic.ring.cellBytes() - Cell.BODY_OFFSET;
     }
 
     /** Returns the page of a cell's record, or {@link Hazards#NO_PAGE}, without touching the record. */
     int pageOf(int cell) {
         int length = Entries.length(Entries.headerIn(memory, cell));
-        return Entries.isInline(length) ? Hazards.NO_PAGE : arena.pageAt(recordOffset(cell, length));
+        return isInline(length) ? Hazards.NO_PAGE : arena.pageAt(recordOffset(cell, length));
+    }
+
+    private boolean isInline(int length) {
+        return length <= bodyBytes;
     }
 
     private int recordOffset(int cell, int length) {
@@ -56,17 +64,18 @@ final class Delivery extends PayloadView implements Message {
     void load(long position, int cell) {
         long header = Entries.headerIn(memory, cell);
         int length = Entries.length(header);
-        int offset = Entries.isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
+        int offset = isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
         this.position = position;
-        entryOffset = offset;
         entryLength = length;
         batchIndex = 0;
-        if (Entries.isBatch(header)) {
+        batch = Entries.isBatch(header);
+        if (batch) {
             batchSize = Entries.tag(header);
             if (batchSize < 1) {
                 throw shortBatch();
             }
-            loadFrame(offset);
+            entryEnd = offset + length;
+            nextFrame = showFrame(offset, entryEnd);
         } else {
             batchSize = 1;
             tag = Entries.tag(header);
@@ -74,42 +83,41 @@ final class Delivery extends PayloadView implements Message {
         }
     }
 
-    /** As {@link #load}, but returns false for a batch. */
-    boolean loadSingle(long position, int cell) {
-        long header = memory.getLong(cell + Cell.HEADER_OFFSET);
-        if (Entries.isShortMessage(header)) {
-            beginShort();
-            loadShort(position, cell, header);
-        } else if (!Entries.isBatch(header)) {
-            load(position, cell);
-        }
-        return !Entries.isBatch(header);
-    }
-
-    /** Sets what all short messages have in common. */
-    void beginShort() {
-        entryLength = 0;
+    /** Sets what all messages that were published alone have in common. */
+    void beginSingles() {
+        batch = false;
         batchIndex = 0;
         batchSize = 1;
     }
 
-    /** As {@link #load}, after {@link #beginShort}, for a header that passes {@link Entries#isShortMessage}. */
-    void loadShort(long position, int cell, long header) {
+    /** As {@link #load}, after {@link #beginSingles}, for a header that is no batch's. Returns the length. */
+    int loadSingle(long position, int cell, long header) {
+        int length = Entries.length(header);
+        int offset = isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
         this.position = position;
+        entryLength = length;
         tag = Entries.tag(header);
-        moveTo(cell + Cell.BODY_OFFSET, (int) header);
+        moveTo(offset, length);
+        return length;
     }
 
     /** Delivers the batch's messages from this one on, stopping on its last. Returns how many. */
     int deliverAllButLast(MessageHandler handler, int limit, Client client) {
         int first = batchIndex;
         int last = first + Math.min(limit, batchSize - 1 - first);
-        while (batchIndex < last && client.isOpen()) {
-            handler.onMessage(this);
-            loadFrame(nextFrame);
-            batchIndex++;
+        int end = entryEnd;
+        int frame = nextFrame;
+        int index = first;
+        try {
+            while (index < last && client.isOpen()) {
+                handler.onMessage(this);
+                frame = showFrame(frame, end);
+                batchIndex = ++index;
+            }
+        } finally {
+            nextFrame = frame;
         }
-        return batchIndex - first;
+        return index - first;
     }
 
     /** Goes to the entry's next message, or returns false if there is none. */
@@ -117,7 +125,7 @@ final class Delivery extends PayloadView implements Message {
         if (batchIndex + 1 >= batchSize) {
             return false;
         }
-        loadFrame(nextFrame);
+        nextFrame = showFrame(nextFrame, entryEnd);
         batchIndex++;
         return true;
     }
@@ -131,8 +139,9 @@ final class Delivery extends PayloadView implements Message {
         }
     }
 
-    private void loadFrame(int frame) {
-        int room = entryOffset + entryLength - frame;
+    /** Shows the message that begins at an offset, and returns the offset of the next. */
+    private int showFrame(int frame, int end) {
+        int room = end - frame;
         long header = room >= Entries.HEADER_BYTES ? memory.getLong(frame) : 0;
         int length = Entries.length(header);
         long framed = Entries.framedLength(length);
@@ -141,7 +150,7 @@ final class Delivery extends PayloadView implements Message {
         }
         tag = Entries.tag(header);
         moveTo(frame + Entries.HEADER_BYTES, length);
-        nextFrame = frame + (int) framed;
+        return frame + (int) framed;
     }
 
     private RuntimeException shortBatch() {
@@ -150,14 +159,12 @@ final class Delivery extends PayloadView implements Message {
 
     /** Returns the page of the entry's record, or {@link Hazards#NO_PAGE}. */
     int page() {
-        return Entries.isInline(entryLength) ? Hazards.NO_PAGE : arena.pageAt(entryOffset);
+        if (isInline(entryLength)) {
+            return Hazards.NO_PAGE;
+        }
+        return arena.pageAt(batch ? entryEnd - entryLength : offset());
     }
 
-    int entryOffset() {
-        return entryOffset;
-    }
-
-    /** Returns the length of the entry's record, or any length that fits in a cell if it has none. */
     int entryLength() {
         return entryLength;
     }

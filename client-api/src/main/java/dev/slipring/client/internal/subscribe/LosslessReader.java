@@ -7,6 +7,7 @@ import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
 import dev.slipring.ring.internal.Ring;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A lossless or durable subscription. Its gate protects every cell and record from its cursor on, so it reads in place
@@ -16,20 +17,16 @@ public class LosslessReader extends OrderedReader {
     /** A lossless cursor is stored after this many bytes, so that a waiting publisher does not fight for its line. */
     private static final int MAX_UNREPORTED_BYTES = 16 << 10;
 
+    final boolean durable;
+    final int reportEveryBytes;
 
     private final Gates gates;
-
     private final int slot;
-    private final boolean durable;
-    private final boolean manual;
-    private final int reportEveryBytes;
+    private final @Nullable Acknowledgements manual;
 
     private long cursor;
     private int cursorIndex;
     private int unreportedBytes;
-
-    /** The position after the last message delivered, while that is not acknowledged; else 0. */
-    private long unacknowledgedEnd;
 
     public LosslessReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
@@ -38,8 +35,8 @@ public class LosslessReader extends OrderedReader {
         this.gates = ring.gates();
         this.slot = joined.slot();
         this.durable = spec.kind == Kind.DURABLE;
-        this.manual = spec.manualAcknowledge;
-        this.reportEveryBytes = durable ? 0 : Math.min(MAX_UNREPORTED_BYTES, ring.cells() / 4 * Cell.BYTES);
+        this.reportEveryBytes = durable ? 0 : Math.min(MAX_UNREPORTED_BYTES, ring.cells() / 4 * Cell.MIN_BYTES);
+
         cursor = joiner.checkedCursor(gates.cursor(slot));
         position = cursor;
         if (!joined.created()) {
@@ -48,6 +45,7 @@ public class LosslessReader extends OrderedReader {
             seekLast(spec.startValue);
             report();
         }
+        this.manual = spec.manualAcknowledge ? new Acknowledgements(topic, slot, durable, position, index()) : null;
     }
 
     private void resume() {
@@ -62,7 +60,7 @@ public class LosslessReader extends OrderedReader {
 
     @Override
     int open(long at) {
-        int state = ring.settle(at);
+        int state = ring.poll(at);
         if (state == Ring.ENTRY) {
             message.load(at, ring.cellOffset(at));
         }
@@ -71,7 +69,7 @@ public class LosslessReader extends OrderedReader {
 
     @Override
     void leave() {
-        unreportedBytes += Math.max(Cell.BYTES, message.entryLength());
+        unreportedBytes += Math.max(Cell.MIN_BYTES, message.entryLength());
     }
 
     @Override
@@ -80,93 +78,75 @@ public class LosslessReader extends OrderedReader {
     }
 
     @Override
-    void passed(boolean delivered) {
-        if (manual && delivered) {
-            unacknowledgedEnd = message.position() + 1;
-        }
-        if (unreportedBytes >= reportEveryBytes) {
-            polled();
+    void delivering() {
+        if (manual != null) {
+            manual.giving(message);
         }
     }
 
-    /** Returns how many short messages may pass before the cursor is stored. */
-    final int cellsUntilReport() {
-        return Math.max(1, (reportEveryBytes - unreportedBytes) / Cell.BYTES);
-    }
-
-    /** As {@link #passedRow} and {@link #polled}, for one message outside a stream. */
-    final void passedAlone() {
-        cursor = position;
-        gates.advance(slot, position);
-    }
-
-    /** Accounts for short messages that were delivered without {@link #leave} and {@link #passed}. */
-    final void passedRow(int entries) {
-        unreportedBytes += entries * Cell.BYTES;
-        if (unreportedBytes >= reportEveryBytes) {
+    @Override
+    void passed() {
+        if (manual != null) {
+            manual.passed(position, index());
+        } else if (unreportedBytes >= reportEveryBytes) {
             polled();
         }
     }
 
     @Override
     protected void polled() {
-        unreportedBytes = 0;
-        // With nothing to acknowledge, holes and filtered messages must not hold publishers back.
-        if (unacknowledgedEnd == 0) {
+        if (manual == null) {
             report();
+        } else {
+            manual.passed(position, index());
+            manual.polled();
         }
     }
 
-    private void report() {
-        report(position, durable && loaded ? message.batchIndex() : 0);
+    private int index() {
+        return loaded ? message.batchIndex() : 0;
     }
 
     /** The cursor goes first: progress that is recorded for another position counts as none. */
-    private void report(long newCursor, int newIndex) {
-        boolean moved = newCursor != cursor;
+    final void report() {
+        unreportedBytes = 0;
+        boolean moved = position != cursor;
         if (moved) {
-            gates.advance(slot, newCursor);
-            cursor = newCursor;
+            gates.advance(slot, position);
+            cursor = position;
         }
-        if (newIndex > cursorIndex || (moved && cursorIndex != 0)) {
-            topic.subscriptions.setProgress(slot, newCursor, newIndex);
-            cursorIndex = newIndex;
+        int index = durable ? index() : 0;
+        if (index > cursorIndex || (moved && cursorIndex != 0)) {
+            topic.subscriptions.setProgress(slot, position, index);
+            cursorIndex = index;
         }
     }
 
     @Override
     public void acknowledge() {
-        acknowledgeBelow(Long.MAX_VALUE);
+        Acknowledgements marks = enterToAcknowledge();
+        try {
+            marks.acknowledgeHandled();
+        } finally {
+            exitAsGuest();
+        }
     }
 
     @Override
     public void acknowledge(long below) {
-        if (below > position) {
-            throw new IllegalArgumentException(
-                    "cannot acknowledge up to position " + below + ": the subscription is at " + position);
+        Acknowledgements marks = enterToAcknowledge();
+        try {
+            marks.acknowledgeBelow(below);
+        } finally {
+            exitAsGuest();
         }
-        acknowledgeBelow(below);
     }
 
-    private void acknowledgeBelow(long below) {
-        if (!manual) {
+    private Acknowledgements enterToAcknowledge() {
+        if (manual == null) {
             throw notManual();
         }
-        boolean inHandler = isBusy();
-        if (!inHandler) {
-            enter();
-        }
-        try {
-            if (below >= unacknowledgedEnd) {
-                unacknowledgedEnd = 0;
-                report();
-            } else if (below > cursor) {
-                report(below, 0);
-            }
-        } finally {
-            if (!inHandler) {
-                exit();
-            }
-        }
+        enterAsGuest();
+        return manual;
     }
 }

@@ -25,7 +25,7 @@ public final class LossyReader extends OrderedReader {
         super(topic, seat, spec);
         this.hazards = topic.arena.hazards();
         this.hazardSlot = topic.layout.firstHazardSlot(id);
-        this.copy = topic.clients.privateCell(id);
+        this.copy = topic.layout.copyOffset(id);
         this.resumeAtNewest = spec.resumeAtNewest;
         this.gapHandler = spec.gapHandler;
         hazards.enable(hazardSlot);
@@ -38,7 +38,7 @@ public final class LossyReader extends OrderedReader {
 
     @Override
     int open(long at) {
-        int state = ring.settle(at);
+        int state = ring.poll(at);
         if (state != Ring.ENTRY) {
             return state;
         }
@@ -88,7 +88,7 @@ public final class LossyReader extends OrderedReader {
     }
 
     @Override
-    void passed(boolean delivered) {
+    void passed() {
         // Nobody waits for this reader.
     }
 

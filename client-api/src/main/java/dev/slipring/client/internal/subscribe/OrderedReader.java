@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * A reader that walks the ring by itself, position by position. Its kinds differ in how they protect what they read.
  */
 abstract class OrderedReader extends Reader {
+    final StepBack stepBack;
+
     private final @Nullable IntHashSet tags;
 
     /** The entry that is next, and whether {@link #message} is on it already. */
@@ -20,6 +22,7 @@ abstract class OrderedReader extends Reader {
 
     OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
+        this.stepBack = new StepBack(spec.stepBack);
         this.tags = spec.tags.length == 0 ? null : setOf(spec.tags);
     }
 
@@ -31,7 +34,7 @@ abstract class OrderedReader extends Reader {
         return set;
     }
 
-    /** Returns what {@link Ring#settle} says of a position. An entry is protected and loaded into the message. */
+    /** Returns what {@link Ring#poll} says of a position. An entry is protected and loaded into the message. */
     abstract int open(long at);
 
     /** Ends the protection of the entry last opened. */
@@ -41,7 +44,10 @@ abstract class OrderedReader extends Reader {
     abstract void overrun();
 
     /** Called after each message, once the position has moved on. */
-    abstract void passed(boolean delivered);
+    abstract void passed();
+
+    /** Called before each message is given to the handler. */
+    void delivering() {}
 
     /** Delivers what a faster loop can, if the kind has one, from entries below {@code stop}. Returns how many. */
     int readRow(MessageHandler handler, int limit, long stop) {
@@ -53,49 +59,68 @@ abstract class OrderedReader extends Reader {
 
     @Override
     protected int read(MessageHandler handler, int limit) {
-        int count = 0;
-        long stop = Math.min(end, position + ring.cells());
+        stepBack.await();
+        long first = position;
+        int count;
         try {
-            while (count < limit && isOpen()) {
-                int row = readRow(handler, limit - count, stop);
-                if (row > 0) {
-                    count += row;
-                    continue;
-                }
-                if (!loaded) {
-                    int state = position < stop ? open(position) : Ring.EMPTY;
-                    if (state == Ring.EMPTY) {
-                        break;
-                    } else if (state == Ring.HOLE) {
-                        position++;
-                        continue;
-                    } else if (state == Ring.OVERRUN) {
-                        overrun();
-                        stop = count == 0 ? Math.min(end, position + ring.cells()) : stop;
-                        continue;
-                    }
-                    loaded = true;
-                }
-                boolean wanted = isWanted();
-                if (wanted) {
-                    handler.onMessage(message);
-                    count++;
-                }
-                if (!message.advance()) {
-                    loaded = false;
-                    position++;
-                    leave();
-                }
-                passed(wanted);
-            }
+            count = deliver(handler, limit);
         } finally {
             polled();
+        }
+        noteRead(first, count < limit);
+        return count;
+    }
+
+    final void noteRead(long first, boolean all) {
+        if (position != first) {
+            stepBack.read((int) Math.min(position - first, ring.cells()), message.entryLength(), all);
+        } else if (all) {
+            stepBack.foundNothing();
+        }
+    }
+
+    /** Reads a lap at most, and is overrun once at most, so that a poll ends however fast entries come. */
+    final int deliver(MessageHandler handler, int limit) {
+        int count = 0;
+        long stop = Math.min(end, position + ring.cells());
+        boolean wasOverrun = false;
+        while (count < limit && isOpen()) {
+            count += readRow(handler, limit - count, stop);
+            if (count == limit || !isOpen()) {
+                break;
+            }
+            if (!loaded) {
+                int state = position < stop ? open(position) : Ring.EMPTY;
+                if (state == Ring.EMPTY || (state == Ring.OVERRUN && wasOverrun)) {
+                    break;
+                } else if (state == Ring.HOLE) {
+                    position++;
+                    continue;
+                } else if (state == Ring.OVERRUN) {
+                    wasOverrun = true;
+                    overrun();
+                    stop = count == 0 ? Math.min(end, position + ring.cells()) : stop;
+                    continue;
+                }
+                loaded = true;
+            }
+            if (isWanted(message.tag())) {
+                delivering();
+                handler.onMessage(message);
+                count++;
+            }
+            if (!message.advance()) {
+                loaded = false;
+                position++;
+                leave();
+            }
+            passed();
         }
         return count;
     }
 
-    private boolean isWanted() {
-        return tags == null || tags.contains(message.tag());
+    final boolean isWanted(int tag) {
+        return tags == null || tags.contains(tag);
     }
 
     /** Moves from the earliest position to where only the last {@code count} wanted messages are ahead. */
@@ -118,7 +143,7 @@ abstract class OrderedReader extends Reader {
             // The batch here has more wanted messages than were missing.
             loaded = true;
             do {
-                missing += isWanted() ? 1 : 0;
+                missing += isWanted(message.tag()) ? 1 : 0;
             } while (message.advance() && missing < 0);
         }
     }
@@ -126,7 +151,7 @@ abstract class OrderedReader extends Reader {
     private int countWanted() {
         int count = 0;
         do {
-            count += isWanted() ? 1 : 0;
+            count += isWanted(message.tag()) ? 1 : 0;
         } while (message.advance());
         return count;
     }

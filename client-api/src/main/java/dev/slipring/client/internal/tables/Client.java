@@ -5,30 +5,34 @@ import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.os.Liveness;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The life of a publisher or subscription: one thread uses it, and any thread may close it.
+ * The life of a publisher or subscription, which any thread may close.
  *
- * <p>Detaching hands the client's cells and pages to others, so it must wait until the using thread has stopped storing
- * to them. That thread sets {@code busy} and then reads {@code state}; a closer sets {@code state} and then reads
- * {@code busy}; and whichever finds itself last detaches. The pattern needs a full fence on both sides, which on the
- * using side would cost an exclusive publisher much of its speed. So the closer pays for both: it takes the using
- * thread's stack trace, for which the JVM must bring that thread to a safepoint, and a safepoint is a full fence.
+ * <p>Each operation runs between {@link #enter} and {@link #exit}, which admit one thread at a time, or as a guest,
+ * which any number can be. Detaching hands the client's cells and pages to others, so it must wait until all have left.
+ * They enter and then read {@code state}; a closer sets {@code state} and then looks who is inside; and whichever finds
+ * itself last detaches. A thread that holds the bias of the {@link BiasedLock} has no fence of its own, so the closer
+ * supplies one.
  */
 public abstract class Client implements AutoCloseable {
     private static final int OPEN = 0;
     private static final int GONE = 1;
-    private static final int CLOSED = 2;
 
-    private static final VarHandle BUSY;
+    /** Nobody can enter, but a biased thread may be inside unseen. */
+    private static final int CLOSING = 2;
+
+    private static final int CLOSED = 3;
+
     private static final VarHandle STATE;
 
     static {
         try {
-            BUSY = MethodHandles.lookup().findVarHandle(Client.class, "busy", boolean.class);
             STATE = MethodHandles.lookup().findVarHandle(Client.class, "state", int.class);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("a field of Client is missing", e);
@@ -39,11 +43,11 @@ public abstract class Client implements AutoCloseable {
     public final int id;
 
     private final Liveness.Hold hold;
+    private final BiasedLock lock = new BiasedLock();
+    private final AtomicInteger guests = new AtomicInteger();
     private final AtomicBoolean detached = new AtomicBoolean();
-    private volatile @Nullable Thread user;
     private volatile int state;
     private volatile String loss = "";
-    private boolean busy;
 
     protected Client(SharedTopic topic, ClientTable.Seat seat) {
         this.topic = topic;
@@ -62,36 +66,65 @@ public abstract class Client implements AutoCloseable {
 
     /** Begins an operation, which must end with {@link #exit()} unless this throws. */
     public final void enter() {
-        if (busy) {
-            throw reentered();
+        if (!tryEnter()) {
+            throw inUse();
         }
-        noteUser();
-        // [close] store, load, with the fence supplied by the closer.
-        BUSY.setOpaque(this, true);
+    }
+
+    /** As {@link #enter}, but returns false if an operation is under way. */
+    public final boolean tryEnter() {
+        if (!lock.tryLock()) {
+            // For an instant we may have looked like somebody inside.
+            detachIfLast();
+            checkOpen();
+            return false;
+        }
         if (state != OPEN) {
             exit();
             throw notOpen();
         }
-    }
-
-    /** Notes which thread a closer must stop. A claim can pass from one thread to another while the client is busy. */
-    public final void noteUser() {
-        Thread thread = Thread.currentThread();
-        if (user != thread) {
-            user = thread;
-        }
+        return true;
     }
 
     public final void exit() {
-        // [close] releases this operation's stores to the mapping; pairs with close.
-        BUSY.setRelease(this, false);
-        if (state == CLOSED) {
-            detach();
+        // [close] releases this operation's stores to the mapping; pairs with detachIfLast.
+        lock.unlock();
+        if (state != OPEN) {
+            detachIfLast();
         }
     }
 
-    public final boolean isBusy() {
-        return busy;
+    /** As {@link #exit}, for an operation that another thread may have begun. */
+    public final void exitFromAnyThread() {
+        boolean unfenced = lock.isBiasedToAnother();
+        lock.unlock();
+        if (unfenced || state != OPEN) {
+            detachIfLast();
+        }
+    }
+
+    /** Begins an operation that is safe beside others. It must end with {@link #exitAsGuest()} unless this throws. */
+    public final void enterAsGuest() {
+        if (!tryEnterAsGuest()) {
+            throw notOpen();
+        }
+    }
+
+    /** As {@link #enterAsGuest}, but returns false if the client is not open. */
+    public final boolean tryEnterAsGuest() {
+        guests.incrementAndGet();
+        boolean open = state == OPEN;
+        if (!open) {
+            exitAsGuest();
+        }
+        return open;
+    }
+
+    public final void exitAsGuest() {
+        guests.decrementAndGet();
+        if (state != OPEN) {
+            detachIfLast();
+        }
     }
 
     public final boolean isOpen() {
@@ -115,33 +148,29 @@ public abstract class Client implements AutoCloseable {
         rouse();
     }
 
-    @Override
-    public final void close() {
-        state = CLOSED;
-        Thread thread = user;
-        if (thread == Thread.currentThread()) {
-            closingOnOwnThread();
-        } else if (thread != null && !detached.get()) {
-            // [close] the using thread's half of the fence.
-            StackTraceElement[] unused = thread.getStackTrace();
-        }
-        rouse();
-        if (!(boolean) BUSY.getVolatile(this)) {
-            detach();
-        }
-    }
-
     /** Returns whether the program can no longer reach this client, so that it is the housekeeper's to close. */
     public boolean isDropped() {
         return false;
     }
 
-    /** Closes every client, even if one fails on a damaged topic. */
-    public static void closeAll(List<Client> clients) {
+    @Override
+    public final void close() {
+        closeAll(List.of(this));
+    }
+
+    /** Closes every client, even if one fails on a damaged topic. It pauses the JVM once at most. */
+    public static void closeAll(List<Client> open) {
+        Client[] clients = open.toArray(new Client[0]);
+        Set<Thread> unfenced = new HashSet<>();
+        for (Client client : clients) {
+            client.beginClose(unfenced);
+        }
+        // [close] the biased threads' half of the fence.
+        Safepoint.fenceAll(unfenced);
         RuntimeException failure = null;
         for (Client client : clients) {
             try {
-                client.close();
+                client.finishClose();
             } catch (RuntimeException e) {
                 failure = e;
             }
@@ -151,10 +180,32 @@ public abstract class Client implements AutoCloseable {
         }
     }
 
-    private void detach() {
-        if (!detached.compareAndSet(false, true)) {
-            return;
+    private void beginClose(Set<Thread> unfenced) {
+        int seen;
+        do {
+            seen = state;
+        } while (seen < CLOSING && !STATE.compareAndSet(this, seen, CLOSING));
+        Thread biased = lock.otherBiasedThread();
+        if (seen != CLOSED && biased != null) {
+            unfenced.add(biased);
         }
+    }
+
+    private void finishClose() {
+        state = CLOSED;
+        closingOnThisThread();
+        rouse();
+        detachIfLast();
+    }
+
+    private void detachIfLast() {
+        VarHandle.fullFence();
+        if (state == CLOSED && lock.isFree() && guests.get() == 0 && detached.compareAndSet(false, true)) {
+            detach();
+        }
+    }
+
+    private void detach() {
         try {
             // Another topic's bytes, or none, may be in the file by now.
             boolean mappingIsOurs = !loss.equals(TopicFile.OVERWRITTEN);
@@ -167,8 +218,8 @@ public abstract class Client implements AutoCloseable {
         }
     }
 
-    /** Ends what the calling thread itself has left open. */
-    protected void closingOnOwnThread() {}
+    /** Ends what the closing thread itself has left open. */
+    protected void closingOnThisThread() {}
 
     /** Makes a thread that sleeps in this client look at its state again. */
     protected void rouse() {}
@@ -188,10 +239,13 @@ public abstract class Client implements AutoCloseable {
         return topic.failure(Reason.TOPIC_GONE, how + " while in use. Attach again once it has been created anew.");
     }
 
-    private RuntimeException reentered() {
-        return state != OPEN
-                ? notOpen()
-                : new IllegalStateException("this " + noun() + " of topic '" + topic.name + "' is in use: by an open"
-                        + " claim, by the poll that called this handler, or by another thread");
+    public final RuntimeException inUse() {
+        return new IllegalStateException("this " + noun() + " of topic '" + topic.name + "' is in use: by an open"
+                + " claim, by the poll that called this handler, or by another thread");
+    }
+
+    @Override
+    public String toString() {
+        return noun() + " " + id + " of topic '" + topic.name + "'" + (isOpen() ? "" : " (closed)");
     }
 }

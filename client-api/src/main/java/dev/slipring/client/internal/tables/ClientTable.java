@@ -14,15 +14,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  *  0 role   8 serial   16 pid   24 kind   32 subscription slot + 1   40 a lossy reader's position
- * 48 to 192 reserved                     192 to 256 a cell's worth of private space
+ * 56 to 80 are defined where they are used, and the rest of the 256 bytes is reserved
  * </pre>
  *
  * The role is stored before the client takes anything else and cleared after it has given all back, so a slot that is
  * free has nothing to clean up. Only the holder of the slot's lock, or a cleaner while there can be none, writes to it.
  */
 public final class ClientTable {
-    public static final int SLOT_BYTES = TopicLayout.CLIENT_BYTES;
-
     public static final int FREE = 0;
     public static final int PUBLISHER = 1;
     public static final int EXCLUSIVE_PUBLISHER = 2;
@@ -39,7 +37,6 @@ public final class ClientTable {
     private static final int KIND = 24;
     private static final int SUBSCRIPTION = 32;
     private static final int POSITION = 40;
-    private static final int PRIVATE_CELL = 192;
     private static final int ROUNDS = 20;
     private static final long ROUND_PAUSE_NANOS = 1_000_000;
 
@@ -149,17 +146,12 @@ public final class ClientTable {
         return buffer.getLongVolatile(offset(client) + POSITION);
     }
 
-    /** Returns where the client may keep a cell's bytes, so that every view it hands out is of the one mapping. */
-    public int privateCell(int client) {
-        return offset(client) + PRIVATE_CELL;
-    }
-
     /** Names a client for an error message. */
     public String describe(int client) {
         return "process " + pid(client);
     }
 
     private int offset(int client) {
-        return layout.clientsOffset + (client - 1) * SLOT_BYTES;
+        return layout.clientsOffset + (client - 1) * TopicLayout.CLIENT_BYTES;
     }
 }

@@ -25,6 +25,7 @@ public final class Recovery {
     /** Cleans up after every dead client, and frees what can be freed. */
     public void sweep() {
         recoverAll();
+        topic.lanes.freeAbandonedSpares();
         topic.leases.discardOrphansOfDeletedGroups();
         new Reclaimer(topic.arena).reclaimAll();
     }
@@ -80,13 +81,23 @@ public final class Recovery {
         if (client >= topic.layout.firstSubscriber()) {
             releaseSubscriber(client);
         } else {
-            if (died && topic.clients.role(client) == ClientTable.PUBLISHER) {
-                topic.ring.voidCellsOf(client);
-            }
-            topic.arena.sealRunsOf(client);
-            topic.exclusion.release(client);
+            releasePublisher(client, died);
         }
         return topic.clients.free(client);
+    }
+
+    private void releasePublisher(int client, boolean died) {
+        if (topic.exclusion.holder() == client) {
+            topic.ring.cleanUpExclusive();
+        }
+        topic.lanes.cleanUp(client);
+        if (died) {
+            // Its last position may be a hole, which readers should not wait at until the next publish.
+            topic.ring.exposeStalls();
+        } else {
+            topic.lanes.freeSpares(client);
+        }
+        topic.exclusion.release(client);
     }
 
     private void releaseSubscriber(int client) {

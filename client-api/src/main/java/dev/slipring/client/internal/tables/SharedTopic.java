@@ -34,6 +34,7 @@ public final class SharedTopic {
     public final ClientTable clients;
     public final SubscriptionTable subscriptions;
     public final LeaseTable leases;
+    public final LaneTable lanes;
     public final Exclusion exclusion;
     public final Sleepers sleepers;
     public final Recovery recovery;
@@ -52,6 +53,9 @@ public final class SharedTopic {
             SideFiles sideFiles,
             Signals signals,
             long patienceNanos) {
+        if (header.version() != TopicHeader.FORMAT_VERSION) {
+            throw new IllegalArgumentException("topic '" + name + "' is in format " + header.version());
+        }
         this.name = name;
         this.header = header;
         this.layout = header.layout();
@@ -68,6 +72,7 @@ public final class SharedTopic {
         this.clients = new ClientTable(this);
         this.subscriptions = new SubscriptionTable(this);
         this.leases = new LeaseTable(this);
+        this.lanes = new LaneTable(this);
         this.exclusion = new Exclusion(this);
         this.sleepers = new Sleepers(this);
         this.recovery = new Recovery(this);

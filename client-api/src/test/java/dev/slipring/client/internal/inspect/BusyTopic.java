@@ -13,8 +13,8 @@ import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.client.internal.file.TopicLayout;
 import dev.slipring.client.internal.lastvalue.LastValueWriter;
-import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.PageTable;
 import java.nio.file.Path;
@@ -104,7 +104,7 @@ final class BusyTopic implements AutoCloseable {
     }
 
     int clientOffset(int client) {
-        return shared.layout.clientsOffset + (client - 1) * ClientTable.SLOT_BYTES;
+        return shared.layout.clientsOffset + (client - 1) * TopicLayout.CLIENT_BYTES;
     }
 
     int leaseOffset(int lease) {

@@ -22,8 +22,10 @@ import dev.slipring.client.internal.wake.SocketSignals;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.reclaim.internal.PageTable;
 import dev.slipring.ring.internal.Cell;
+import dev.slipring.ring.internal.ClaimWord;
 import dev.slipring.ring.internal.Gates;
 import dev.slipring.ring.internal.Ring;
+import dev.slipring.ring.internal.RingLayout;
 import dev.slipring.ring.internal.Stamp;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -83,7 +85,12 @@ class CheckerTest {
     @Test
     void findsCursorsOutOfOrder() {
         int cursors = busy.cursorsOffset();
-        finds("below the tail hint and was never taken", cursors, ring.tail() + 1);
+        finds("has a stamp, and was never taken", () -> {
+            topic.buffer.putLong(cursors + RingLayout.WRITE, busy.inline);
+            topic.buffer.putLong(cursors + RingLayout.TAIL, busy.inline);
+        });
+        finds("the disputed positions", cursors + RingLayout.DISPUTED, ring.tail() + 1);
+        finds("the overtaken positions", cursors + RingLayout.OVERTAKEN, ring.tail() + 1000);
         finds("more than a lap ahead", cursors, ring.tail() + 1000);
         finds("the write hint", cursors + 8, ring.tail() + 1);
         finds("is beyond its goal", cursors + 136, ring.head() - 1);
@@ -95,24 +102,33 @@ class CheckerTest {
     void findsImpossibleStamps() {
         int cell = ring.cellOffset(busy.inline);
         long lap = ring.lap(busy.inline);
-        finds("the stamp of another lap", cell, Stamp.of(lap + 1, 0, Stamp.READY));
-        finds("the stamp of another lap", cell, Stamp.of(lap - 2, 0, Stamp.READY));
-        finds("impossible stamp", cell, Stamp.of(lap, 1, Stamp.VOID));
-        finds("is still claimed", cell, Stamp.of(lap, 1, Stamp.CLAIMED));
-        finds("was taken before position", cell, Stamp.of(lap - 1, 0, Stamp.READY));
+        finds("the stamp of a later lap", cell, Stamp.ready(lap + 1, 1));
+        finds("readers would wait there for ever", cell, Stamp.ready(lap - 1, 1));
+        finds("impossible stamp", cell, Stamp.hole(lap) | 1);
+        finds("impossible stamp", cell, Stamp.ready(lap, Stamp.MAX_LANE));
+    }
+
+    @Test
+    void findsBadLanes() {
+        int spare = ring.lanes().offset(ring.lanes().count());
+        finds("impossible claim", ring.lanes().offset(1), ClaimWord.of(7, busy.inline));
+        finds("impossible claim", ring.lanes().offset(1), ClaimWord.of(ClaimWord.CLAIMED, ring.tail() + 1));
+        finds("which is no publisher", spare + TopicLayout.LANE_OWNER, DEAD_SUBSCRIBER);
+        finds("not among those that readers look at", spare + TopicLayout.LANE_OWNER, 1);
     }
 
     @Test
     void findsBadReferences() {
         int cell = ring.cellOffset(busy.small);
         int body = cell + Cell.BODY_OFFSET;
-        int length = Entries.length(Entries.headerIn(topic.memory, cell));
-        finds("where no record can lie", body, Entries.recordBody(-64, length));
-        finds("where no record can lie", body, Entries.recordBody((int) topic.options.arenaBytes() - 64, length));
-        finds("where no record can lie", body, Entries.recordBody(reference(busy.small) + 8, length));
-        finds("more than the topic carries", body, Entries.recordBody(reference(busy.small), 8));
-        finds("shares bytes", body, Entries.recordBody(reference(busy.large), length));
-        finds("more than the topic carries", body, Entries.recordBody(0, topic.options.maxMessageLength() + 1));
+        finds("where no record can lie", body, -64);
+        finds("where no record can lie", body, topic.options.arenaBytes() - 64);
+        finds("where no record can lie", body, reference(busy.small) + 8);
+        finds("shares bytes", body, reference(busy.large));
+        finds(
+                "more than the topic carries",
+                cell + Cell.HEADER_OFFSET,
+                Entries.header(0, topic.options.maxMessageLength() + 1));
     }
 
     @Test
@@ -158,10 +174,7 @@ class CheckerTest {
         int held = busy.leaseOffset(HELD_LEASE);
         finds("which its group has not taken", held + 16, ring.tail());
         finds("which its entry does not have", () -> topic.leases.setProgress(HELD_LEASE, 3, 0));
-        finds(
-                "the job of lease 1 has 1000 bytes at -1",
-                topic.leases.cell(ORPHAN_LEASE) + Cell.BODY_OFFSET,
-                Entries.recordBody(-1, 1000));
+        finds("the job of lease 1 has 1000 bytes at -1", topic.leases.cell(ORPHAN_LEASE) + Cell.BODY_OFFSET, -1);
         finds("not under its hazard slot", () -> hazards().clear(TopicLayout.hazardSlotOfLease(ORPHAN_LEASE)));
         finds("not under its hazard slot", topic.layout.arena().hazardsOffset(), 0);
         finds("a group that does not exist", held + 8, SPARE);
@@ -191,11 +204,13 @@ class CheckerTest {
 
     @Test
     void countsLeakedCells() {
-        int cell = ring.cellOffset(busy.inline);
-        long lap = ring.lap(busy.inline);
-        leaks(0, 0, 1, put(cell, Stamp.of(lap, DEAD_PUBLISHER, Stamp.REVOKED)));
-        leaks(0, 0, 1, put(cell, Stamp.of(lap, Stamp.MAX_OWNER, Stamp.REVOKED)));
-        leaks(0, 0, 0, put(cell, Stamp.of(lap, 1, Stamp.REVOKED)));
+        long revoked = ClaimWord.of(ClaimWord.REVOKED, ring.head() - 1);
+        for (int lane : new int[] {DEAD_PUBLISHER, ring.lanes().count(), 1}) {
+            leaks(0, 0, lane == 1 ? 0 : 1, () -> {
+                ring.lanes().enable(lane);
+                topic.buffer.putLong(ring.lanes().offset(lane), revoked);
+            });
+        }
     }
 
     @Test
@@ -287,7 +302,7 @@ class CheckerTest {
         return topic.arena.hazards();
     }
 
-    private int reference(long position) {
+    private long reference(long position) {
         return Entries.referenceIn(topic.memory, ring.cellOffset(position));
     }
 

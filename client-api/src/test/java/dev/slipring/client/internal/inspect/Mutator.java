@@ -4,14 +4,14 @@ import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.file.LastValueLayout;
 import dev.slipring.client.internal.file.TopicHeader;
 import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.ArenaLayout;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.reclaim.internal.PageTable;
-import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
+import dev.slipring.ring.internal.Lanes;
 import dev.slipring.ring.internal.Ring;
+import dev.slipring.ring.internal.RingLayout;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -27,7 +27,7 @@ final class Mutator {
     };
 
     /** Where the fields of stamps, control words, take words, hazards and headers begin. */
-    private static final int[] FIELD_SHIFTS = {0, 0, 0, 2, 4, 12, 14, 16, 24, 26, 32};
+    private static final int[] FIELD_SHIFTS = {0, 0, 0, 2, 3, 4, 12, 14, 16, 24, 26, 32};
 
     /** The offsets of the words that matter, by structure, so that a small structure is hit as often as a large one. */
     private final List<int[]> targets = new ArrayList<>();
@@ -37,17 +37,27 @@ final class Mutator {
         TopicLayout layout = topic.layout;
         ArenaLayout arena = layout.arena();
         add(0, 1, 0, 0, 8, 16, 24, 32, 40, 48, TopicLayout.HOME, TopicLayout.ATTACHES, TopicLayout.HELD_AT);
-        add(0, 1, 0, TopicLayout.EXCLUSIVE, TopicLayout.SLEEPERS, TopicLayout.ORPHANS, TopicLayout.LEASES_USED);
-        add(busy.cursorsOffset(), 1, 0, 0, 8, 128, 136, 256);
-        add(layout.clientsOffset, layout.clients(), ClientTable.SLOT_BYTES, 0, 8, 24, 32, 40);
+        add(
+                0,
+                1,
+                0,
+                TopicLayout.EXCLUSIVE,
+                TopicLayout.SLEEPERS,
+                TopicLayout.TURN,
+                TopicLayout.ORPHANS,
+                TopicLayout.LEASES_USED);
+        add(busy.cursorsOffset(), 1, 0, 0, 8, 128, 136, 256, RingLayout.DISPUTED, RingLayout.OVERTAKEN);
+        add(layout.ring().lanesOffset(), 1, 0, 0);
+        add(topic.ring.lanes().offset(1), 6, Lanes.slotBytes(topic.ring.cellBytes()), 0, 0, 8, 16, 24);
+        add(layout.clientsOffset, layout.clients(), TopicLayout.CLIENT_BYTES, 0, 8, 24, 32, 40);
         add(layout.ticketsOffset, topic.options.maxSubscriptions(), Long.BYTES, 0);
         add(layout.ring().gatesOffset(), 4, Gates.SLOT_BYTES, 0, 8, 16, 24);
         add(layout.ring().gatesOffset(), 4, Gates.SLOT_BYTES, 0, 8, 128, 136, 144);
-        add(layout.leasesOffset, 3, TopicLayout.LEASE_BYTES, 0, 8, 16, 24, 72, 80);
+        add(layout.leasesOffset, 3, layout.leaseBytes, 0, 8, 16, 24, 72, 80);
         add(arena.hazardsOffset(), Hazards.bytes(arena.hazardBlocks()) / 128, 128, 0, 8);
         add(arena.tableOffset(), PageTable.bytes(100) / 128, 128, 0, 8);
-        add(layout.ring().cellsOffset(), topic.ring.cells(), Cell.BYTES, 0);
-        add(layout.ring().cellsOffset(), topic.ring.cells(), Cell.BYTES, 8, 16, 32);
+        add(layout.ring().cellsOffset(), topic.ring.cells(), topic.ring.cellBytes(), 0);
+        add(layout.ring().cellsOffset(), topic.ring.cells(), topic.ring.cellBytes(), 8, 16, 32);
         add(layout.lastValuesOffset(), 1, 0, 0, 128, 136, 144, 256);
         add(
                 layout.lastValuesOffset() + LastValueLayout.INDEX,

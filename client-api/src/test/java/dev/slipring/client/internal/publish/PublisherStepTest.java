@@ -54,10 +54,8 @@ class PublisherStepTest extends StepScenarios {
     void stoppedSharedPublisherHoldsNobodyUpAndDamagesNothing(Operation operation) {
         explore(() -> {
             StepProcess actor = world.actor();
-            // The first to open keeps its page between records, and the other reopens one for each.
-            TopicPublisher earlier = maybe("second to open") ? world.others.publisher(false) : null;
             TopicPublisher publisher = actor.publisher(false);
-            prepare(earlier != null ? earlier : world.others.publisher(false), choose(History.values()));
+            prepare(world.others.publisher(false), choose(History.values()));
             pauseOrKill(actor, () -> perform(operation, actor, publisher), () -> {
                 world.flow(choose(1, LAPS));
                 world.check();

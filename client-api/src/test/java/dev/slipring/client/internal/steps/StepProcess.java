@@ -42,7 +42,9 @@ public final class StepProcess implements Liveness {
     }
 
     public TopicPublisher publisher(boolean exclusive) {
-        return opened(TopicPublisher.open(topic, exclusive));
+        TopicPublisher publisher = TopicPublisher.open(topic, exclusive);
+        opened(publisher.client());
+        return publisher;
     }
 
     public Reader subscribe(SubscriptionOptions options) {
