@@ -2,6 +2,7 @@ package dev.slipring.cli.report;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.slipring.client.SubscriptionOptions.Kind;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Client;
@@ -12,7 +13,7 @@ import java.io.StringWriter;
 import java.util.HexFormat;
 import java.util.List;
 
-/** The JSON of {@code stat} and {@code check}, each on one line. docs/operations.md gives the fields. */
+/** The JSON of {@code stat} and {@code check}, each on one line. docs/cli.md gives the fields. */
 public final class StatsJson {
     private interface Content {
         void writeTo(JsonGenerator json) throws IOException;
@@ -103,6 +104,7 @@ public final class StatsJson {
             write(json, cursor);
         }
         json.writeEndArray();
+        json.writeNumberField("staleLastValues", topic.staleLastValues());
     }
 
     private static void write(JsonGenerator json, Client client) throws IOException {
@@ -128,6 +130,14 @@ public final class StatsJson {
         }
         json.writeEndArray();
         json.writeBooleanField("holdsPublishersBack", cursor.holdsPublishersBack());
+        json.writeNumberField("fillRatio", cursor.fillRatio());
+        if (cursor.kind() == Kind.GROUP) {
+            json.writeNumberField("failingJobs", cursor.failingJobs());
+            json.writeBooleanField("atRetryLimit", cursor.atRetryLimit());
+            json.writeNumberField("retries", cursor.retries());
+            json.writeNumberField("deadLetters", cursor.deadLetters());
+            json.writeNumberField("drops", cursor.drops());
+        }
         json.writeEndObject();
     }
 }

@@ -8,6 +8,7 @@ import dev.slipring.client.TopicStats.Client;
 import dev.slipring.client.TopicStats.Cursor;
 import dev.slipring.client.internal.support.Reports;
 import dev.slipring.client.internal.support.Sizes;
+import dev.slipring.client.internal.support.Trouble;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -31,7 +32,8 @@ public final class StatsText {
         if (options.lastValueKeys() > 0) {
             lines.add("  values     " + options.lastValueKeys() + " keys of up to "
                     + Sizes.format(options.lastValueBytes()) + "; kept by "
-                    + (live(topic, TopicStats.Role.BROKER) > 0 ? "a broker" : "nobody: start a broker"));
+                    + (live(topic, TopicStats.Role.BROKER) > 0 ? "a broker" : "nobody: start a broker")
+ + (topic.staleLastValues() > 0 ? "; " + topic.staleLastValues() + " stale" : ""));
         }
         lines.add("  open       " + publishers(topic) + " of " + options.maxPublishers() + " publishers, "
                 + subscribers(topic) + " of " + options.maxSubscriptions() + " subscriptions");
@@ -40,15 +42,20 @@ public final class StatsText {
         if (topic.subscriptions().stream().anyMatch(Cursor::holdsPublishersBack)) {
             lines.add("  held back  by " + Reports.whoHoldsBack(topic));
         }
+        for (Cursor cursor : topic.subscriptions()) {
+            if (cursor.kind() == Kind.GROUP) {
+                lines.add("  jobs       group '" + cursor.name() + "': " + jobs(cursor));
+            }
+        }
         Table clients = new Table(">CLIENT", "ROLE", ">PID", "STATE");
         for (Client client : topic.clients()) {
             clients.add(client.serial(), word(client.role()), client.pid(), client.alive() ? "alive" : "dead");
         }
-        Table subscriptions = new Table("KIND", "NAME", ">POSITION", ">LAG", ">LEASES", "STATE");
+        Table subscriptions = new Table("KIND", "NAME", ">POSITION", ">LAG", ">LEASES", ">FILL", "STATE");
         for (Cursor cursor : topic.subscriptions()) {
             String name = cursor.name().isEmpty() ? "-" : cursor.name();
             subscriptions.add(
-                    word(cursor.kind()), name, cursor.position(), cursor.lag(), cursor.leases(), state(cursor));
+                    word(cursor.kind()), name, cursor.position(), cursor.lag(), cursor.leases(), Trouble.percent(cursor.fillRatio()), state(cursor));
         }
         for (List<String> table : List.of(clients.lines(), subscriptions.lines())) {
             if (!table.isEmpty()) {
@@ -64,7 +71,26 @@ public final class StatsText {
         if (cursor.holdsPublishersBack()) {
             return holders(cursor) + "; holds publishers back";
         }
-        return holders(cursor) + (cursor.holders().isEmpty() ? "; will hold publishers back" : "");
+        return holders(cursor) + (cursor.fillRatio() >= Trouble.NEARLY_FULL ? "; nearly full" : "") + (cursor.holders().isEmpty() ? "; will hold publishers back" : "");
+    }
+
+    static boolean hasHadFailures(Cursor group) {
+        return group.failingJobs() + group.retries() + group.deadLetters() + group.drops() > 0;
+    }
+
+    static String jobs(Cursor group) {
+        return group.failingJobs() + " waiting to be retried" + (group.atRetryLimit() ? " (the limit)" : "") + ", "
+                + group.retries() + (group.retries() == 1 ? " retry, " : " retries, ")
+                + count(group.deadLetters(), "dead letter") + ", " + count(group.drops(), "drop");
+    }
+
+    static String count(long count, String noun) {
+        return count + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    /** Returns the fill ratio of the fullest subscription. */
+    static double fill(TopicStats topic) {
+        return topic.subscriptions().stream().mapToDouble(Cursor::fillRatio).max().orElse(0);
     }
 
     static String holders(Cursor cursor) {

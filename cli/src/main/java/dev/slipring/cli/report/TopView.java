@@ -3,25 +3,33 @@ package dev.slipring.cli.report;
 import dev.slipring.cli.terminal.Escapes;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Cursor;
+import dev.slipring.client.internal.support.Trouble;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 
 /**
- * Lays out one frame of {@code top}: a row for each topic, and under it one for each subscription. As the screen
- * narrows the bars go first and then the history; as it shortens, the subscriptions that hold nobody back.
+ * Lays out one frame of {@code top}: a row for each topic, and under it one for each subscription, with the worst
+ * trouble first in both. As the screen narrows the bars go first and then the history. A short one scrolls.
  */
 public final class TopView {
     private static final String BOLD = "\033[1m";
     private static final String REVERSE = "\033[7m";
     private static final String RED = "\033[31m";
+    private static final String YELLOW = "\033[33m";
     private static final String PLAIN = "\033[m";
 
     private static final String HOLDS_BACK = "holds publishers back";
 
     /** What all columns but the name, the history and the bars take, with the gaps. */
-    private static final int FIXED_COLUMNS = 37;
+    private static final int FIXED_COLUMNS = 43;
+
+    /** The title and the headings, which do not scroll. */
+    private static final int HEAD_LINES = 2;
+
+    private static final int NO_TROUBLE = Trouble.Kind.values().length;
 
     private static final int MIN_NAME = 10;
     private static final int MIN_HISTORY = 8;
@@ -33,19 +41,18 @@ public final class TopView {
         public static final Glyphs ASCII = new Glyphs("_.:-=+*#", "#", ".");
     }
 
-    private record Row(String text, String style, boolean essential) {}
+    private record Row(String text, String style) {}
 
     private final Rates rates;
     private final Glyphs glyphs;
     private final boolean styled;
     private final int columns;
-    private final List<Reading> readings;
+    private final List<Row> body = new ArrayList<>();
     private final int nameWidth;
     private final int barWidth;
     private final int historyWidth;
 
     public TopView(List<Reading> readings, Rates rates, Glyphs glyphs, boolean styled, int columns) {
-        this.readings = readings;
         this.rates = rates;
         this.glyphs = glyphs;
         this.styled = styled;
@@ -63,66 +70,102 @@ public final class TopView {
         this.barWidth = bar < 3 ? 0 : bar;
         int history = room - nameWidth - (barWidth == 0 ? 0 : 2 * (barWidth + 1)) - 2;
         this.historyWidth = history < MIN_HISTORY ? 0 : Math.min(Rates.KEPT, history);
+        readings.stream().sorted(Comparator.comparingInt(TopView::rank)).forEach(this::addTopic);
+        if (readings.isEmpty()) {
+            body.add(new Row("no topics", ""));
+        }
     }
 
-    /** Returns at most {@code height} lines, none wider than the screen. */
-    public List<String> lines(String title, int height) {
+    /** Returns how many rows a screen of this height shows at once. */
+    public int pageRows(int height) {
+        int room = height - HEAD_LINES;
+        return body.size() <= room ? body.size() : Math.max(1, room - 1);
+    }
+
+    /** Returns how many rows can be scrolled out of the top of a screen. */
+    public int maxScroll(int height) {
+        return body.size() - pageRows(height);
+    }
+
+    /** Returns at most {@code height} lines, none wider than the screen. {@code scroll} is up to {@link #maxScroll}. */
+    public List<String> lines(String title, int height, int scroll) {
         List<Row> rows = new ArrayList<>();
-        rows.add(new Row(Escapes.text(title), "", true));
-        String headings = row("TOPIC", "RATE/s", "HISTORY", "RING", "ARENA", "PUB", "SUB", "LAG");
-        rows.add(new Row(styled ? left(headings, columns) : headings, REVERSE, true));
-        readings.forEach(reading -> addTopic(rows, reading));
-        if (readings.isEmpty()) {
-            rows.add(new Row("no topics", "", true));
-        }
-        int all = rows.size();
-        if (all > height) {
-            for (int i = all - 1; i >= 0 && rows.size() >= height; i--) {
-                if (!rows.get(i).essential) {
-                    rows.remove(i);
-                }
-            }
-            rows.subList(height - 1, rows.size()).clear();
-            rows.add(new Row((all - rows.size()) + " more rows: name the topics to show", "", true));
+        rows.add(new Row(Escapes.text(title), ""));
+        String headings = row("TOPIC", "RATE/s", "HISTORY", "FILL", "RING", "ARENA", "LAG", "PUB", "SUB");
+        rows.add(new Row(styled ? left(headings, columns) : headings, REVERSE));
+        int end = scroll + pageRows(height);
+        rows.addAll(body.subList(scroll, end));
+        if (maxScroll(height) > 0) {
+            String place = "rows " + (scroll + 1) + " to " + end + " of " + body.size();
+            rows.add(new Row(place + "  (arrows, PgUp, PgDn, Home and End scroll)", REVERSE));
         }
         List<String> lines = new ArrayList<>();
-        for (Row row : rows) {
+        for (Row row : rows.subList(0, Math.min(height, rows.size()))) {
             String text = row.text.substring(0, Math.min(columns, row.text.length()));
             lines.add(styled && !row.style.isEmpty() ? row.style + text + PLAIN : text.stripTrailing());
         }
         return lines;
     }
 
-    private void addTopic(List<Row> rows, Reading reading) {
+    private static int rank(Reading reading) {
+        TopicStats topic = reading.stats();
+        return topic == null ? -1 : rank(Trouble.in(topic));
+    }
+
+    @SuppressWarnings("EnumOrdinal") // The kinds are declared worst first.
+    private static int rank(List<Trouble> troubles) {
+        return troubles.isEmpty() ? NO_TROUBLE : troubles.get(0).kind().ordinal();
+    }
+
+    private void addTopic(Reading reading) {
         TopicStats topic = reading.stats();
         if (topic == null) {
-            rows.add(new Row(left(reading.name(), nameWidth) + "  " + brief(reading), RED, true));
+            body.add(new Row(left(reading.name(), nameWidth) + "  " + brief(reading), RED));
             return;
         }
-        int cells = topic.options().cells();
         long unread = StatsText.unread(topic);
         String text = row(
                 topic.name(),
                 latest(rates.of(topic)),
                 sparkline(rates.of(topic)),
-                gauge(unread, cells),
-                gauge(topic.arenaUsedBytes(), topic.options().arenaBytes()),
+                gauge(StatsText.fill(topic)),
+                percent((double) unread / topic.options().cells()),
+                gauge((double) topic.arenaUsedBytes() / (double) topic.options().arenaBytes()),
+                compact((double) unread),
                 Long.toString(StatsText.publishers(topic)),
-                Long.toString(StatsText.subscribers(topic)),
-                compact((double) unread));
-        rows.add(new Row(text, BOLD, true));
-        for (Cursor cursor : topic.subscriptions()) {
-            boolean holdsBack = cursor.holdsPublishersBack();
-            String line = row(
-                    label(cursor),
-                    latest(rates.of(topic, cursor)),
-                    holdsBack ? HOLDS_BACK : StatsText.holders(cursor),
-                    gauge(cursor.lag(), cells),
-                    "",
-                    "",
-                    Integer.toString(cursor.holders().size()),
-                    compact((double) cursor.lag()));
-            rows.add(new Row(line, holdsBack ? RED : "", holdsBack));
+                Long.toString(StatsText.subscribers(topic)));
+        body.add(new Row(text, BOLD));
+        if (topic.staleLastValues() > 0) {
+            body.add(new Row("  " + StatsText.count(topic.staleLastValues(), "stale last value"), YELLOW));
+        }
+        topic.subscriptions().stream()
+                .sorted(Comparator.comparingInt(cursor -> rank(Trouble.of(topic, cursor))))
+                .forEach(cursor -> addSubscription(topic, cursor));
+    }
+
+    private void addSubscription(TopicStats topic, Cursor cursor) {
+        String state = StatsText.holders(cursor);
+        String style = "";
+        if (cursor.holdsPublishersBack()) {
+            state = HOLDS_BACK;
+            style = RED;
+        } else if (cursor.fillRatio() >= Trouble.NEARLY_FULL) {
+            state = "nearly full; " + state;
+            style = YELLOW;
+        }
+        String line = row(
+                label(cursor),
+                latest(rates.of(topic, cursor)),
+                state,
+                gauge(cursor.fillRatio()),
+                percent((double) cursor.lag() / topic.options().cells()),
+                "",
+                compact((double) cursor.lag()),
+                "",
+                Integer.toString(cursor.holders().size()));
+        body.add(new Row(line, style));
+        if (StatsText.hasHadFailures(cursor)) {
+            body.add(new Row("    " + StatsText.jobs(cursor), cursor.failingJobs() > 0 ? YELLOW : ""));
         }
     }
 
@@ -135,17 +178,16 @@ public final class TopView {
         return "  " + StatsText.word(cursor.kind()) + (cursor.name().isEmpty() ? "" : " " + cursor.name());
     }
 
-    private String row(
-            String name, String rate, String history, String ring, String arena, String pub, String sub, String lag) {
-        int gaugeWidth = barWidth == 0 ? 5 : barWidth + 6;
-        return left(name, nameWidth)
-                + right(rate, 8)
-                + (historyWidth == 0 ? "" : "  " + left(history, historyWidth))
-                + right(ring, gaugeWidth + 1)
-                + right(arena, gaugeWidth + 1)
-                + right(lag, 7)
-                + right(pub, 5)
-                + right(sub, 5);
+    /** Takes the cells in the order of the headings. */
+    private String row(String name, String rate, String history, String... figures) {
+        int gaugeWidth = barWidth == 0 ? 6 : barWidth + 7;
+        int[] widths = {gaugeWidth, 6, gaugeWidth, 7, 5, 5};
+        StringBuilder row = new StringBuilder(left(name, nameWidth) + right(rate, 8));
+        row.append(historyWidth == 0 ? "" : "  " + left(history, historyWidth));
+        for (int column = 0; column < widths.length; column++) {
+            row.append(right(figures[column], widths[column]));
+        }
+        return row.toString();
     }
 
     private String sparkline(List<Double> history) {
@@ -160,10 +202,13 @@ public final class TopView {
         return line.toString();
     }
 
-    private String gauge(long part, long whole) {
-        double share = Math.min(1, Math.max(0, (double) part / (double) whole));
-        int full = (int) Math.round(share * barWidth);
-        return glyphs.full.repeat(full) + glyphs.empty.repeat(barWidth - full) + right((int) (share * 100) + "%", 5);
+    private String gauge(double share) {
+        int full = (int) Math.round(Math.min(1, Math.max(0, share)) * barWidth);
+        return glyphs.full.repeat(full) + glyphs.empty.repeat(barWidth - full) + right(percent(share), 5);
+    }
+
+    private static String percent(double share) {
+        return Trouble.percent(Math.min(1, Math.max(0, share)));
     }
 
     private static String latest(List<Double> history) {

@@ -1,18 +1,24 @@
 package dev.slipring.cli.terminal;
 
+import java.io.IOError;
 import java.io.IOException;
-import java.io.InputStream;
-import java.lang.ProcessBuilder.Redirect;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.jline.terminal.Attributes;
+import org.jline.terminal.Attributes.ControlChar;
+import org.jline.terminal.Attributes.LocalFlag;
+import org.jline.terminal.Size;
+import org.jline.terminal.Terminal;
+import org.jline.terminal.TerminalBuilder;
+import org.jline.utils.NonBlockingReader;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The whole terminal, for as long as this is open. The JDK can neither measure a terminal nor read single keys, so that
- * is left to {@code stty}; where it fails, the screen is 80 by 24 and only Ctrl-C quits.
+ * The whole terminal, for as long as this is open. JLine, which no other class loads, measures it and reads its keys.
+ * Where standard input is no terminal, the screen is 80 by 24 and only Ctrl-C quits.
  */
 public final class Screen implements AutoCloseable {
     /** The alternate screen, no cursor, no wrapping. */
@@ -20,31 +26,68 @@ public final class Screen implements AutoCloseable {
 
     private static final String LEAVE = "\033[?7h\033[?25h\033[?1049l";
 
+    private static final long RESIZE_LOOK_MILLIS = 250;
+    private static final long SEQUENCE_MILLIS = 100;
+    private static final int MAX_SEQUENCE = 8;
+
+    /** Kept, since a logger that is collected forgets its level. JLine would write its fallbacks over the screen. */
+    private static final Logger JLINE_LOG = Logger.getLogger("org.jline");
+
+    /** What the user asks for. {@code REDRAW} stands for a new size and for every other key. */
+    public enum Key {
+        QUIT,
+        UP,
+        DOWN,
+        PAGE_UP,
+        PAGE_DOWN,
+        FIRST,
+        LAST,
+        REDRAW
+    }
+
     private final Console console;
-    private final @Nullable String savedModes;
-    private final CountDownLatch quit = new CountDownLatch(1);
+    private final @Nullable Terminal terminal;
+    private volatile boolean resized;
     private int columns = 80;
     private int rows = 24;
 
     public Screen(Console console) {
         this.console = console;
-        this.savedModes = stty("-g");
-        if (savedModes != null) {
-            // Ctrl-Z would hand the shell a terminal in this state.
-            stty("-icanon", "-echo", "min", "1", "susp", "undef");
-            Thread reader = new Thread(() -> readKeys(console.in()), "slipring-keys");
-            reader.setDaemon(true);
-            reader.start();
+        this.terminal = console.inIsTerminal() ? open() : null;
+        if (terminal != null) {
+            terminal.handle(Terminal.Signal.WINCH, signal -> resized = true);
+            measure(terminal);
         }
         console.out().print(ENTER);
     }
 
-    /** Asks the terminal for its size, which may have changed. */
-    public void measure() {
-        String size = savedModes == null ? null : stty("size");
-        if (size != null && size.matches("[1-9][0-9]{0,3} [1-9][0-9]{0,3}")) {
-            rows = Integer.parseInt(size.substring(0, size.indexOf(' ')));
-            columns = Integer.parseInt(size.substring(size.indexOf(' ') + 1));
+    private static @Nullable Terminal open() {
+        JLINE_LOG.setLevel(Level.OFF);
+        try {
+            Terminal terminal = TerminalBuilder.builder()
+                    .system(true)
+                    .systemOutput(TerminalBuilder.SystemOutput.SysOut)
+                    .dumb(false)
+                    .nativeSignals(false)
+                    .graphemeCluster(false)
+                    .build();
+            terminal.enterRawMode();
+            Attributes modes = terminal.getAttributes();
+            modes.setLocalFlag(LocalFlag.ISIG, true);
+            // Ctrl-Z would hand the shell a terminal in this state.
+            modes.setControlChar(ControlChar.VSUSP, 0);
+            terminal.setAttributes(modes);
+            return terminal;
+        } catch (IOException | IOError | IllegalStateException e) {
+            return null;
+        }
+    }
+
+    private void measure(Terminal terminal) {
+        Size size = terminal.getSize();
+        if (size.getColumns() > 0 && size.getRows() > 0) {
+            columns = size.getColumns();
+            rows = size.getRows();
         }
     }
 
@@ -67,48 +110,68 @@ public final class Screen implements AutoCloseable {
         console.rawOut().write(frame.toString().getBytes(StandardCharsets.UTF_8));
     }
 
-    /** Waits for this long, or until the user presses q. Returns whether the user did. */
-    public boolean awaitQuit(long nanos) throws InterruptedException {
-        return quit.await(nanos, TimeUnit.NANOSECONDS);
-    }
-
-    private void readKeys(InputStream in) {
-        try {
-            for (int key = in.read(); key >= 0; key = in.read()) {
-                if (key == 'q' || key == 'Q') {
-                    quit.countDown();
-                    return;
-                }
+    /** Returns the next key, or null once {@code System.nanoTime()} has reached the deadline. */
+    public @Nullable Key awaitKey(long deadlineNanos) throws InterruptedException {
+        for (long left; (left = deadlineNanos - System.nanoTime()) > 0; ) {
+            if (terminal == null) {
+                TimeUnit.NANOSECONDS.sleep(left);
+                continue;
             }
-        } catch (IOException e) {
-            // The terminal has gone, which the next write finds too.
+            try {
+                if (resized) {
+                    resized = false;
+                    measure(terminal);
+                    return Key.REDRAW;
+                }
+                long millis = Math.min(RESIZE_LOOK_MILLIS, TimeUnit.NANOSECONDS.toMillis(left) + 1);
+                int first = terminal.reader().read(millis);
+                if (first != NonBlockingReader.READ_EXPIRED) {
+                    return first == NonBlockingReader.EOF ? Key.QUIT : keyOf(sequence(first, terminal.reader()));
+                }
+            } catch (IOException | IOError | IllegalStateException e) {
+                // The terminal has gone, or a signal has closed it or interrupted the read.
+                return Key.QUIT;
+            }
+            if (Thread.interrupted()) {
+                throw new InterruptedException();
+            }
         }
+        return null;
     }
 
+    /** Reads the rest of an escape sequence, if one has begun. */
+    private static String sequence(int first, NonBlockingReader reader) throws IOException {
+        StringBuilder text = new StringBuilder().append((char) first);
+        while (text.length() < MAX_SEQUENCE && text.toString().matches("\033(O|\\[[0-9;]*)?")) {
+            int next = reader.read(SEQUENCE_MILLIS);
+            if (next < 0) {
+                break;
+            }
+            text.append((char) next);
+        }
+        return text.toString();
+    }
+
+    private static Key keyOf(String sequence) {
+        return switch (sequence) {
+            case "q", "Q", "\003" -> Key.QUIT;
+            case "k", "\033[A", "\033OA" -> Key.UP;
+            case "j", "\033[B", "\033OB" -> Key.DOWN;
+            case "b", "\033[5~" -> Key.PAGE_UP;
+            case " ", "\033[6~" -> Key.PAGE_DOWN;
+            case "g", "\033[H", "\033OH", "\033[1~", "\033[7~" -> Key.FIRST;
+            case "G", "\033[F", "\033OF", "\033[4~", "\033[8~" -> Key.LAST;
+            default -> Key.REDRAW;
+        };
+    }
+
+    /** Closing JLine's terminal puts its modes back. */
     @Override
-    public void close() {
+    public void close() throws IOException {
         console.out().print(LEAVE);
         console.out().flush();
-        if (savedModes != null) {
-            stty(savedModes);
-        }
-    }
-
-    /** Runs {@code stty} on standard input and returns what it prints, or null if it fails. Not interruptible. */
-    private static @Nullable String stty(String... arguments) {
-        List<String> command = new ArrayList<>(List.of("stty"));
-        command.addAll(List.of(arguments));
-        try {
-            Process process = new ProcessBuilder(command)
-                    .redirectInput(Redirect.INHERIT)
-                    .redirectError(Redirect.DISCARD)
-                    .start();
-            try (InputStream out = process.getInputStream()) {
-                String text = new String(out.readAllBytes(), StandardCharsets.US_ASCII).strip();
-                return process.onExit().join().exitValue() == 0 ? text : null;
-            }
-        } catch (IOException e) {
-            return null;
+        if (terminal != null) {
+            terminal.close();
         }
     }
 }

@@ -7,6 +7,7 @@ import dev.slipring.cli.report.Reading;
 import dev.slipring.cli.report.TopView;
 import dev.slipring.cli.report.TopView.Glyphs;
 import dev.slipring.cli.terminal.Screen;
+import dev.slipring.cli.terminal.Screen.Key;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.internal.support.Names;
 import java.io.IOException;
@@ -27,9 +28,10 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "top",
         description = {
-            "Watch topics' rates, fill and lag. Press q to quit.",
-            "RATE counts positions, of which a batch takes one. RING is the share of the ring that the slowest"
-                    + " subscription has not read: at 100%% publishers wait. It needs only permission to read."
+            "Watch topics' rates, fill and lag, with trouble first. Press q to quit.",
+            "The arrow keys, PgUp, PgDn, Home and End scroll. RATE counts positions, of which a batch takes one. FILL"
+                    + " is the share of the ring or of the arena that a subscription keeps from being reused: near"
+                    + " 100%% publishers wait. It needs only permission to read."
         },
         footerHeading = "%nExamples:%n",
         footer = {
@@ -80,18 +82,37 @@ final class TopCommand implements Callable<Integer> {
 
     private void showLive(Slipring slipring, long intervals) throws IOException, InterruptedException {
         boolean unicode = "UTF-8".equalsIgnoreCase(System.getProperty("native.encoding"));
+        Glyphs glyphs = unicode ? Glyphs.UNICODE : Glyphs.ASCII;
         boolean styled = System.getenv().getOrDefault("NO_COLOR", "").isEmpty();
         Rates rates = new Rates();
         try (Screen screen = new Screen(common.console())) {
-            long done = 0;
-            do {
+            int scroll = 0;
+            for (long done = 0; done <= intervals; done++) {
                 List<Reading> readings = read(slipring, rates);
-                screen.measure();
-                TopView view =
-                        new TopView(readings, rates, unicode ? Glyphs.UNICODE : Glyphs.ASCII, styled, screen.columns());
-                screen.show(view.lines(title(slipring) + "  (q quits)", screen.rows()));
-            } while (done++ < intervals && !screen.awaitQuit(interval.toNanos()));
+                long deadline = System.nanoTime() + (done < intervals ? interval.toNanos() : 0);
+                for (Key key = Key.REDRAW; key != null; key = screen.awaitKey(deadline)) {
+                    if (key == Key.QUIT) {
+                        return;
+                    }
+                    TopView view = new TopView(readings, rates, glyphs, styled, screen.columns());
+                    scroll = scroll(scroll, key, view, screen.rows());
+                    screen.show(view.lines(title(slipring) + "  (q quits)", screen.rows(), scroll));
+                }
+            }
         }
+    }
+
+    private static int scroll(int from, Key key, TopView view, int height) {
+        int to = switch (key) {
+            case UP -> from - 1;
+            case DOWN -> from + 1;
+            case PAGE_UP -> from - view.pageRows(height);
+            case PAGE_DOWN -> from + view.pageRows(height);
+            case FIRST -> 0;
+            case LAST -> Integer.MAX_VALUE;
+            default -> from;
+        };
+        return Math.max(0, Math.min(to, view.maxScroll(height)));
     }
 
     /** Prints each frame after its interval, so that even a single one has rates. */
@@ -102,7 +123,7 @@ final class TopCommand implements Callable<Integer> {
         for (long done = 0; done < intervals && !common.console().out().checkError(); done++) {
             TimeUnit.NANOSECONDS.sleep(interval.toNanos());
             TopView view = new TopView(read(slipring, rates), rates, Glyphs.ASCII, false, PLAIN_COLUMNS);
-            String frame = String.join("\n", view.lines(title(slipring), Integer.MAX_VALUE));
+            String frame = String.join("\n", view.lines(title(slipring), Integer.MAX_VALUE, 0));
             common.console().out().println(done == 0 ? frame : "\n" + frame);
         }
     }

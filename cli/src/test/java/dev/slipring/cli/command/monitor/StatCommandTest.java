@@ -1,12 +1,16 @@
 package dev.slipring.cli.command.monitor;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.slipring.cli.Main;
 import dev.slipring.cli.OperatorFixture;
 import dev.slipring.cli.Run;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.file.TopicLayout;
@@ -17,6 +21,7 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -38,6 +43,7 @@ class StatCommandTest extends OperatorFixture {
         assertThat(run("stat").succeeds().out())
                 .contains("head 0, write 8, tail 8; 8 of 8 cells unread")
                 .contains("held back  by durable subscription 'audit' (held by nobody, 8 behind)")
+                .containsPattern("durable +audit +0 +8 +0 +100% ")
                 .containsPattern("3 +subscriber +" + ProcessHandle.current().pid() + " +alive");
     }
 
@@ -51,15 +57,32 @@ class StatCommandTest extends OperatorFixture {
                 "arenaUsedBytes":0,"arenaPinnedBytes":0,"attaches":3,"revocations":0,"recoveries":0,
                 "clients":[{"serial":3,"slot":129,"role":"subscriber","pid":%d,"alive":true}],"subscriptions":[
                 {"kind":"durable","name":"audit","position":0,"lag":8,"leases":0,"holders":[],
-                "holdsPublishersBack":true},
+                "holdsPublishersBack":true,"fillRatio":1.0},
                 {"kind":"lossless","name":"","position":8,"lag":0,"leases":0,"holders":[3],
-                "holdsPublishersBack":false}]}
+                "holdsPublishersBack":false,"fillRatio":0.0}],"staleLastValues":0}
                 """.replace("\n", "");
         assertThat(run("stat", "t", "--json").succeeds().lines())
                 .containsExactly(expected.formatted(
                         HexFormat.of().toHexDigits(topic.id()),
                         Files.size(directory.resolve("t.topic")),
                         ProcessHandle.current().pid()));
+    }
+
+    @Test
+    void groupShowsItsFailingJobsRetriesAndDrops() throws InterruptedException {
+        Topic topic = create("t");
+        Subscription worker = topic.subscribe(
+                SubscriptionOptions.group("workers").maxBackoff(Duration.ZERO).dropAfter(2));
+        publish(topic, 1);
+        MessageHandler failing = message -> fail("no database");
+        assertThatThrownBy(() -> worker.poll(failing, 1)).hasMessage("no database");
+        assertThat(run("stat").succeeds().out())
+                .contains("group 'workers': 1 waiting to be retried, 0 retries, 0 dead letters, 0 drops");
+
+        assertThatThrownBy(() -> worker.poll(failing, 1)).hasMessage("no database");
+        worker.poll(failing, 1);
+        assertThat(run("stat", "--json").succeeds().out())
+                .contains("\"failingJobs\":0,\"atRetryLimit\":false,\"retries\":1,\"deadLetters\":0,\"drops\":1}");
     }
 
     @Test
