@@ -61,6 +61,7 @@ final class Metrics {
         counter("topic_revocations", "Cells of slow or dead publishers stepped over.", stats.revocations(), topic);
         counter("topic_recoveries", "Dead clients cleaned up after.", stats.recoveries(), topic);
         gauge("topic_cells", "Entries that the ring can keep.", stats.options().cells(), topic);
+        bytes("topic_cell", "Size of a cell.", stats.options().cellSize(), topic);
         bytes("topic_file", "Length of the topic's file.", stats.fileBytes(), topic);
         bytes("topic_arena", "Size of the arena.", stats.options().arenaBytes(), topic);
         bytes("topic_arena_used", "Arena pages that hold records or are being filled.", stats.arenaUsedBytes(), topic);

@@ -104,6 +104,7 @@ public final class StatsJson {
             write(json, cursor);
         }
         json.writeEndArray();
+        json.writeNumberField("cellSize", options.cellSize());
         json.writeNumberField("staleLastValues", topic.staleLastValues());
     }
 

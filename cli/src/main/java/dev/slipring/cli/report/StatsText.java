@@ -25,7 +25,7 @@ public final class StatsText {
         List<String> lines = new ArrayList<>();
         lines.add(topic.name());
         lines.add("  ring       head " + topic.head() + ", write " + topic.write() + ", tail " + topic.tail() + "; "
-                + unread(topic) + " of " + options.cells() + " cells unread");
+                + unread(topic) + " of " + options.cells() + " cells unread; " + options.cellSize() + " B a cell");
         lines.add("  arena      " + Sizes.format(topic.arenaUsedBytes()) + " of " + Sizes.format(options.arenaBytes())
                 + " used, " + Sizes.format(topic.arenaPinnedBytes()) + " pinned; messages up to "
                 + Sizes.format(options.maxMessageLength()));
@@ -33,7 +33,7 @@ public final class StatsText {
             lines.add("  values     " + options.lastValueKeys() + " keys of up to "
                     + Sizes.format(options.lastValueBytes()) + "; kept by "
                     + (live(topic, TopicStats.Role.BROKER) > 0 ? "a broker" : "nobody: start a broker")
- + (topic.staleLastValues() > 0 ? "; " + topic.staleLastValues() + " stale" : ""));
+                    + (topic.staleLastValues() > 0 ? "; " + topic.staleLastValues() + " stale" : ""));
         }
         lines.add("  open       " + publishers(topic) + " of " + options.maxPublishers() + " publishers, "
                 + subscribers(topic) + " of " + options.maxSubscriptions() + " subscriptions");
@@ -55,7 +55,13 @@ public final class StatsText {
         for (Cursor cursor : topic.subscriptions()) {
             String name = cursor.name().isEmpty() ? "-" : cursor.name();
             subscriptions.add(
-                    word(cursor.kind()), name, cursor.position(), cursor.lag(), cursor.leases(), Trouble.percent(cursor.fillRatio()), state(cursor));
+                    word(cursor.kind()),
+                    name,
+                    cursor.position(),
+                    cursor.lag(),
+                    cursor.leases(),
+                    Trouble.percent(cursor.fillRatio()),
+                    state(cursor));
         }
         for (List<String> table : List.of(clients.lines(), subscriptions.lines())) {
             if (!table.isEmpty()) {
@@ -71,7 +77,9 @@ public final class StatsText {
         if (cursor.holdsPublishersBack()) {
             return holders(cursor) + "; holds publishers back";
         }
-        return holders(cursor) + (cursor.fillRatio() >= Trouble.NEARLY_FULL ? "; nearly full" : "") + (cursor.holders().isEmpty() ? "; will hold publishers back" : "");
+        return holders(cursor)
+                + (cursor.fillRatio() >= Trouble.NEARLY_FULL ? "; nearly full" : "")
+                + (cursor.holders().isEmpty() ? "; will hold publishers back" : "");
     }
 
     static boolean hasHadFailures(Cursor group) {
@@ -90,7 +98,10 @@ public final class StatsText {
 
     /** Returns the fill ratio of the fullest subscription. */
     static double fill(TopicStats topic) {
-        return topic.subscriptions().stream().mapToDouble(Cursor::fillRatio).max().orElse(0);
+        return topic.subscriptions().stream()
+                .mapToDouble(Cursor::fillRatio)
+                .max()
+                .orElse(0);
     }
 
     static String holders(Cursor cursor) {

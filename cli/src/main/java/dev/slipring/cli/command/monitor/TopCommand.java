@@ -7,7 +7,6 @@ import dev.slipring.cli.report.Reading;
 import dev.slipring.cli.report.TopView;
 import dev.slipring.cli.report.TopView.Glyphs;
 import dev.slipring.cli.terminal.Screen;
-import dev.slipring.cli.terminal.Screen.Key;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.internal.support.Names;
 import java.io.IOException;
@@ -90,8 +89,8 @@ final class TopCommand implements Callable<Integer> {
             for (long done = 0; done <= intervals; done++) {
                 List<Reading> readings = read(slipring, rates);
                 long deadline = System.nanoTime() + (done < intervals ? interval.toNanos() : 0);
-                for (Key key = Key.REDRAW; key != null; key = screen.awaitKey(deadline)) {
-                    if (key == Key.QUIT) {
+                for (Screen.Key key = Screen.Key.REDRAW; key != null; key = screen.awaitKey(deadline)) {
+                    if (key == Screen.Key.QUIT) {
                         return;
                     }
                     TopView view = new TopView(readings, rates, glyphs, styled, screen.columns());
@@ -102,7 +101,7 @@ final class TopCommand implements Callable<Integer> {
         }
     }
 
-    private static int scroll(int from, Key key, TopView view, int height) {
+    private static int scroll(int from, Screen.Key key, TopView view, int height) {
         int to = switch (key) {
             case UP -> from - 1;
             case DOWN -> from + 1;

@@ -59,7 +59,7 @@ class StatCommandTest extends OperatorFixture {
                 {"kind":"durable","name":"audit","position":0,"lag":8,"leases":0,"holders":[],
                 "holdsPublishersBack":true,"fillRatio":1.0},
                 {"kind":"lossless","name":"","position":8,"lag":0,"leases":0,"holders":[3],
-                "holdsPublishersBack":false,"fillRatio":0.0}],"staleLastValues":0}
+                "holdsPublishersBack":false,"fillRatio":0.0}],"cellSize":64,"staleLastValues":0}
                 """.replace("\n", "");
         assertThat(run("stat", "t", "--json").succeeds().lines())
                 .containsExactly(expected.formatted(

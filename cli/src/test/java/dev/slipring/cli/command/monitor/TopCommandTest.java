@@ -147,7 +147,8 @@ class TopCommandTest extends OperatorFixture {
         String top = command.stream()
                 .map(word -> "'" + word.replace("'", "'\\''") + "'")
                 .collect(Collectors.joining(" "));
-        ProcessBuilder builder = new ProcessBuilder("script", "-qfec", "stty rows 5 cols 80; stty -g; " + top + " && stty -g", "/dev/null");
+        ProcessBuilder builder = new ProcessBuilder(
+                "script", "-qfec", "stty rows 5 cols 80; stty -g; " + top + " && stty -g", "/dev/null");
         builder.environment().put("TERM", "xterm");
         builder.environment().put("SHELL", "/bin/sh");
         try (Child terminal = Child.start(builder.redirectOutput(transcript.toFile()))) {
