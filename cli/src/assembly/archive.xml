@@ -38,6 +38,10 @@
         <include>LICENSE</include>
         <include>README.md</include>
         <include>docs/**</include>
+        <include>share/**</include>
+        <!-- The pages link to these. -->
+        <include>model/**</include>
+        <include>examples/src/main/**</include>
       </includes>
       <fileMode>0644</fileMode>
       <directoryMode>0755</directoryMode>
