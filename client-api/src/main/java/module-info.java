@@ -5,6 +5,7 @@ module dev.slipring.client {
     requires static org.jspecify;
     requires dev.slipring.reclaim;
     requires dev.slipring.ring;
+    requires java.management;
     requires org.slf4j;
 
     exports dev.slipring.client;

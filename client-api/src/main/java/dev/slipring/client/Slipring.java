@@ -1,6 +1,8 @@
 package dev.slipring.client;
 
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.AttachedTopic;
+import dev.slipring.client.internal.file.Replacers;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.support.Backoff;
@@ -27,7 +29,7 @@ import java.util.Set;
  */
 public final class Slipring implements AutoCloseable {
     private final TopicDirectory directory;
-    private final Set<Topic> topics = new HashSet<>();
+    private final Set<AttachedTopic> topics = new HashSet<>();
     private boolean closed;
 
     private Slipring(TopicDirectory directory) {
@@ -68,7 +70,11 @@ public final class Slipring implements AutoCloseable {
      * @throws SlipringException if there is no such topic, or its file cannot be used
      */
     public Topic attach(String name) {
-        Topic topic = AttachedTopic.attach(directory, name, this::forget);
+        return Replacers.outwait(() -> tryAttach(name));
+    }
+
+    private Topic tryAttach(String name) {
+        AttachedTopic topic = AttachedTopic.attach(directory, name, this::forget);
         synchronized (topics) {
             if (!closed) {
                 topics.add(topic);
@@ -81,17 +87,33 @@ public final class Slipring implements AutoCloseable {
 
     /** As {@link #attach(String)}, waiting for the topic to be created. */
     public Topic attach(String name, Duration timeout) throws InterruptedException {
+        Backoff.checkInterrupt();
         Backoff backoff = new Backoff();
         backoff.start(timeout);
-        while (!directory.hasTopic(name) && !isClosed()) {
+        while (true) {
+            SlipringException busy = null;
+            try {
+                if (directory.hasTopic(name) || isClosed()) {
+                    return tryAttach(name);
+                }
+            } catch (SlipringException e) {
+                // An interrupt closes the channel that is in use, which shows as a failure of I/O.
+                Backoff.checkInterrupt();
+                if (e.reason() == Reason.IN_USE) {
+                    busy = e;
+                } else if (e.reason() != Reason.NOT_FOUND || isClosed()) {
+                    throw e;
+                }
+            }
             if (!backoff.pause()) {
-                throw new SlipringException(
-                        SlipringException.Reason.TIMED_OUT,
-                        "topic '" + name + "' did not appear in " + directory() + " within " + timeout.toMillis()
-                                + " ms");
+                throw busy != null
+                        ? busy
+                        : new SlipringException(
+                                Reason.TIMED_OUT,
+                                "topic '" + name + "' did not appear in " + directory() + " within "
+                                        + timeout.toMillis() + " ms");
             }
         }
-        return attach(name);
     }
 
     /** Reads a topic's state without attaching. This needs only permission to read. */
@@ -102,14 +124,12 @@ public final class Slipring implements AutoCloseable {
     /** Closes every topic attached through this connection. */
     @Override
     public void close() {
-        List<Topic> open;
+        List<AttachedTopic> open;
         synchronized (topics) {
             closed = true;
             open = List.copyOf(topics);
         }
-        for (Topic topic : open) {
-            topic.close();
-        }
+        AttachedTopic.closeAll(open);
     }
 
     private boolean isClosed() {
@@ -122,5 +142,10 @@ public final class Slipring implements AutoCloseable {
         synchronized (topics) {
             topics.remove(topic);
         }
+    }
+
+    @Override
+    public String toString() {
+        return "Slipring[directory=" + directory() + "]";
     }
 }

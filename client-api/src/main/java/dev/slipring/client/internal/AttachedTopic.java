@@ -2,6 +2,7 @@ package dev.slipring.client.internal;
 
 import dev.slipring.client.LastValues;
 import dev.slipring.client.Publisher;
+import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
@@ -10,12 +11,13 @@ import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
+import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.inspect.Drain;
 import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.lastvalue.LastValueKeeper;
 import dev.slipring.client.internal.lastvalue.LastValueLookup;
 import dev.slipring.client.internal.lastvalue.LastValueWriter;
-import dev.slipring.client.internal.os.LockFile;
+import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.client.internal.subscribe.Joiner;
 import dev.slipring.client.internal.subscribe.Worker;
@@ -27,11 +29,10 @@ import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReadWriteLock;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -40,41 +41,50 @@ import org.jspecify.annotations.Nullable;
 /** A topic as one user of this JVM has it open: the mapping, the lock file, and the clients opened from it. */
 public final class AttachedTopic implements Topic {
     private final TopicFile file;
-    private final LockFile lock;
+    private final TopicLock lock;
     private final SharedTopic shared;
     private final Consumer<Topic> onClose;
     private final List<Client> clients = new CopyOnWriteArrayList<>();
+    private final DroppedPublishers dropped = new DroppedPublishers(this);
 
-    /** Keeps the lock file open during a call. Nothing that is done for each message takes it. */
-    private final ReadWriteLock calls = new ReentrantReadWriteLock();
+    /** Keeps the mapping and the lock file open during a call. Nothing that is done for each message is one. */
+    private final Calls calls = new Calls();
 
+    private final AtomicBoolean closed = new AtomicBoolean();
+    private final AtomicBoolean released = new AtomicBoolean();
     private final Object keeperLock = new Object();
     private @Nullable LastValueKeeper keeper;
-    private volatile boolean closed;
     private volatile @Nullable String loss;
+    private volatile boolean hadWorker;
 
-    private AttachedTopic(TopicFile file, LockFile lock, Consumer<Topic> onClose) {
+    private AttachedTopic(TopicFile file, TopicLock lock, Consumer<Topic> onClose) {
         this.file = file;
         this.lock = lock;
         this.shared = new SharedTopic(file, lock, new SocketSignals(Housekeeper::hurry));
         this.onClose = onClose;
     }
 
+    /** Fails with {@code IN_USE}, and does not wait, if the file needs replacing and another process is at it. */
     public static AttachedTopic attach(TopicDirectory directory, String name, Consumer<Topic> onClose) {
         TopicFile file = TopicFile.open(directory, name, true);
-        LockFile lock = file.openLock();
+        TopicLock lock = null;
         try {
+            lock = file.openLock();
             AttachedTopic topic = new AttachedTopic(file, lock, onClose);
             // Fails if the cursors are out of order.
             topic.shared.ring.tail();
             Housekeeper.watch(topic);
             return topic;
         } catch (RuntimeException | Error e) {
-            lock.release();
+            file.close();
+            if (lock != null) {
+                lock.release();
+            }
             throw e;
         }
     }
 
+    /** Returns the shared structures, which may be used inside a {@link #call} or a client. */
     public SharedTopic shared() {
         return shared;
     }
@@ -96,19 +106,48 @@ public final class AttachedTopic implements Topic {
 
     @Override
     public void preTouch() {
-        // Not as a call, which a close would wait for: the mapping outlasts one.
         checkUsable();
-        file.preTouch();
+        // Not as a call, which a close would wait for.
+        Mapping mapping = file.mapping();
+        if (mapping.pin()) {
+            try {
+                mapping.load();
+            } finally {
+                mapping.unpin();
+            }
+        }
     }
 
     @Override
     public Publisher publisher() {
-        return open(() -> TopicPublisher.open(shared, false), TopicPublisher::client);
+        return openPublisher(false);
     }
 
     @Override
     public Publisher exclusivePublisher() {
-        return open(() -> TopicPublisher.open(shared, true), TopicPublisher::client);
+        return openPublisher(true);
+    }
+
+    private Publisher openPublisher(boolean exclusive) {
+        while (true) {
+            try {
+                return open(() -> TopicPublisher.open(shared, exclusive), TopicPublisher::client);
+            } catch (SlipringException e) {
+                if ((e.reason() != Reason.LIMIT_REACHED && e.reason() != Reason.IN_USE) || !dropped.free()) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    boolean hasSameFileAs(AttachedTopic other) {
+        return file.identity().equals(other.file.identity());
+    }
+
+    List<Client> openPublishers() {
+        return clients.stream()
+                .filter(client -> client.id < shared.layout.firstSubscriber() && client.isOpen())
+                .toList();
     }
 
     @Override
@@ -135,7 +174,8 @@ public final class AttachedTopic implements Topic {
         }
     }
 
-    private <T extends Client> T open(Supplier<T> opener) {
+    /** Opens a client that is closed with this topic, and told if its file goes. */
+    public <T extends Client> T open(Supplier<T> opener) {
         return open(opener, client -> client);
     }
 
@@ -143,16 +183,21 @@ public final class AttachedTopic implements Topic {
     private <T> T open(Supplier<T> opener, Function<T, Client> clientOf) {
         return call(() -> {
             checkFile();
-            checkNotLost();
             T opened = opener.get();
             Client client = clientOf.apply(opened);
             clients.removeIf(Client::isDetached);
             clients.add(client);
-            String how = loss;
-            if (how != null) {
-                client.lose(how);
+            try {
+                // A rebuilder holds every seat until it has replaced the file, so only now is the file sure to stay.
+                checkFile();
+            } catch (SlipringException e) {
+                client.close();
+                throw e;
             }
-            Housekeeper.wake();
+            if (client instanceof Worker) {
+                hadWorker = true;
+            }
+            Housekeeper.hurry();
             return opened;
         });
     }
@@ -207,6 +252,7 @@ public final class AttachedTopic implements Topic {
         Names.check("subscription", name);
         call(() -> {
             new Joiner(shared).delete(name);
+            checkFile();
             return name;
         });
     }
@@ -218,97 +264,148 @@ public final class AttachedTopic implements Topic {
 
     /** Runs an action on the open topic. */
     public <T> T call(Supplier<T> action) {
-        Lock open = calls.readLock();
-        open.lock();
+        if (!calls.enter()) {
+            checkUsable();
+            throw new AssertionError("calls are shut only once a topic is closed or lost");
+        }
         try {
             checkUsable();
+            if (shared.isRetired()) {
+                checkFile();
+            }
             return action.get();
         } finally {
-            open.unlock();
+            calls.leave();
         }
     }
 
     private void checkUsable() {
-        if (closed) {
+        if (closed.get()) {
             throw new IllegalStateException("topic '" + shared.name + "' is closed");
         }
-        checkNotLost();
-    }
-
-    private void checkNotLost() {
         String how = loss;
         if (how != null) {
             throw Client.gone(shared, how);
         }
     }
 
-    /** Tells the clients if the topic's file has gone. */
     private void checkFile() {
-        String how = file.loss(lock);
+        String how = findLoss();
         if (how != null) {
-            loss = how;
-            clients.forEach(client -> client.lose(how));
+            throw Client.gone(shared, how);
         }
     }
 
+    /** Tells the clients if the topic has gone, and returns how. */
+    private @Nullable String findLoss() {
+        String how = loss;
+        if (how == null) {
+            how = file.loss(lock);
+        }
+        if (how != null) {
+            loss = how;
+            for (Client client : clients) {
+                client.lose(how);
+            }
+        }
+        return how;
+    }
+
     private boolean hasWorker() {
-        for (Client client : clients) {
-            if (client instanceof Worker && client.isOpen()) {
-                return true;
+        if (hadWorker) {
+            for (Client client : clients) {
+                if (client instanceof Worker && client.isOpen()) {
+                    return true;
+                }
             }
         }
         return false;
     }
 
     /**
-     * Does the {@link Housekeeper}'s chores, unless the topic is closed or gone. Returns whether a death elsewhere
-     * could be keeping one of our clients waiting.
+     * Does the {@link Housekeeper}'s chores. Returns whether a death elsewhere could be keeping one of our clients
+     * waiting.
      */
     boolean tend(boolean sweep) {
-        Lock open = calls.readLock();
-        open.lock();
-        try {
-            if (!closed && loss == null && sweep) {
-                checkFile();
-            }
-            if (closed || loss != null) {
-                return false;
-            }
-            boolean waiting = shared.wasHeldBackHere() || hasWorker();
-            if (sweep) {
-                Client.closeAll(clients.stream().filter(Client::isDropped).toList());
-                shared.recovery.sweep();
-            } else if (waiting) {
-                shared.recovery.recoverUrgent();
-            }
-            return waiting;
-        } finally {
-            open.unlock();
+        if (sweep) {
+            DroppedPublishers.close(clients);
+            clients.removeIf(Client::isDetached);
         }
+        if (calls.enter()) {
+            try {
+                if (sweep ? findLoss() == null : loss == null) {
+                    return recover(sweep);
+                }
+            } finally {
+                calls.leave();
+            }
+        }
+        // The memory of a topic that has gone comes back with its last client, even if nobody closes this object.
+        if (sweep && !closed.get() && calls.shutIfIdle()) {
+            release();
+        }
+        return false;
+    }
+
+    private boolean recover(boolean sweep) {
+        boolean waiting = shared.wasHeldBackHere() || hasWorker();
+        if (sweep) {
+            file.keepFresh();
+            shared.recovery.sweep();
+        } else if (waiting) {
+            shared.recovery.recoverUrgent();
+        }
+        return waiting;
     }
 
     @Override
     public void close() {
-        calls.writeLock().lock();
-        try {
-            if (closed) {
-                return;
+        closeAll(List.of(this));
+    }
+
+    /** Closes topics at the cost of one safepoint, all of them even if one fails. */
+    public static void closeAll(List<AttachedTopic> topics) {
+        List<AttachedTopic> closing = new ArrayList<>();
+        for (AttachedTopic topic : topics) {
+            if (topic.closed.compareAndSet(false, true)) {
+                closing.add(topic);
             }
-            closed = true;
-        } finally {
-            calls.writeLock().unlock();
         }
-        Housekeeper.forget(this);
-        onClose.accept(this);
+        if (closing.isEmpty()) {
+            return;
+        }
+        List<Client> clients = new ArrayList<>();
+        for (AttachedTopic topic : closing) {
+            topic.calls.shut();
+            topic.onClose.accept(topic);
+            topic.stopKeeper();
+            clients.addAll(topic.clients);
+        }
         try {
-            synchronized (keeperLock) {
-                if (keeper != null) {
-                    keeper.stop();
-                }
-            }
             Client.closeAll(clients);
         } finally {
+            Housekeeper.forget(closing);
+            closing.forEach(AttachedTopic::release);
+        }
+    }
+
+    private void stopKeeper() {
+        synchronized (keeperLock) {
+            if (keeper != null) {
+                keeper.stop();
+            }
+        }
+    }
+
+    private void release() {
+        if (released.compareAndSet(false, true)) {
+            file.close();
             lock.release();
         }
+    }
+
+    @Override
+    public String toString() {
+        return "Topic[name=" + shared.name + (closed.get() ? ", closed" : loss != null ? ", gone" : "") + "]";
     }
 }

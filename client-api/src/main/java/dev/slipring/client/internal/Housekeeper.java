@@ -1,7 +1,10 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.client.internal.wake.Waker;
+import java.security.AccessController;
+import java.security.PrivilegedAction;
+import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +13,7 @@ import org.slf4j.LoggerFactory;
 /**
  * One daemon thread that makes the system calls which publishers and subscriptions must not: it cleans up after dead
  * clients and notices topics that have gone. Every attached JVM has one, so traffic never depends on a broker. It ends
- * when nothing is attached.
+ * when nothing is attached, and for no other reason: its loop allocates nothing outside a handler for every failure.
  *
  * <p>Its timers decide only when to look. What it finds is decided by {@code Liveness}.
  */
@@ -21,40 +24,79 @@ final class Housekeeper implements Runnable {
     /** How often to check the files and sweep. A topic that has gone must be noticed within a second. */
     private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(750);
 
-    private static final List<AttachedTopic> TOPICS = new CopyOnWriteArrayList<>();
+    private static final long JOIN_MILLIS = 1000;
+
+    /** Copied at each change. */
+    private static volatile AttachedTopic[] topics = {};
+
     private static volatile @Nullable Thread thread;
 
     /** Whether the thread will look again within {@link #URGENT_NANOS}. */
     private static volatile boolean urgent;
 
+    private static volatile boolean everSwept;
+
     private long lastSweepNanos = System.nanoTime();
     private @Nullable String lastFailure;
 
+    /** A failure that could not be logged yet, as when the heap is full. */
+    private @Nullable Throwable unreported;
+
+    private String unreportedTopic = "";
+
     private Housekeeper() {}
 
-    static void watch(AttachedTopic topic) {
-        TOPICS.add(topic);
-        wake();
-    }
-
-    static synchronized void forget(AttachedTopic topic) {
-        TOPICS.remove(topic);
-        if (TOPICS.isEmpty()) {
-            LockSupport.unpark(thread);
-        }
-    }
-
-    /** Starts the thread, or makes it look at once at what there is to do. */
-    static synchronized void wake() {
+    static synchronized void watch(AttachedTopic topic) {
+        AttachedTopic[] more = Arrays.copyOf(topics, topics.length + 1);
+        more[topics.length] = topic;
         if (thread == null) {
-            Thread started = new Thread(null, new Housekeeper(), "slipring-housekeeper", 0, false);
+            Thread started = newThread();
             started.setDaemon(true);
             started.setContextClassLoader(Housekeeper.class.getClassLoader());
-            started.start();
             thread = started;
-        } else {
-            LockSupport.unpark(thread);
+            try {
+                started.start();
+            } catch (OutOfMemoryError e) {
+                thread = null;
+                throw e;
+            }
         }
+        topics = more;
+    }
+
+    /** Before JDK 24 a thread keeps the class loaders of all the code that was on its creator's stack. */
+    @SuppressWarnings("removal")
+    private static Thread newThread() {
+        PrivilegedAction<Thread> create = () -> new Thread(null, new Housekeeper(), "slipring-housekeeper", 0, false);
+        return Runtime.version().feature() < 24 ? AccessController.doPrivileged(create) : create.run();
+    }
+
+    /** Stops looking after topics. If they were the last, the thread has ended when this returns. */
+    static void forget(List<AttachedTopic> closed) {
+        Thread ending;
+        synchronized (Housekeeper.class) {
+            topics = Arrays.stream(topics)
+                    .filter(topic -> !closed.contains(topic))
+                    .toArray(AttachedTopic[]::new);
+            if (topics.length > 0) {
+                return;
+            }
+            ending = thread;
+            thread = null;
+        }
+        if (ending != null && !ending.equals(Thread.currentThread())) {
+            LockSupport.unpark(ending);
+            try {
+                // A web container looks for an application's threads as soon as that has stopped.
+                ending.join(JOIN_MILLIS);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    static List<AttachedTopic> topics() {
+        return List.of(topics);
     }
 
     /** Makes the thread look soon at a topic whose flag the caller has set. It neither locks nor allocates. */
@@ -64,52 +106,57 @@ final class Housekeeper implements Runnable {
         }
     }
 
-    private static synchronized boolean retireIfIdle() {
-        if (!TOPICS.isEmpty()) {
-            return false;
-        }
-        thread = null;
-        return true;
-    }
-
     @Override
     public void run() {
         boolean soon = false;
-        do {
-            LockSupport.parkNanos(soon ? URGENT_NANOS : lastSweepNanos + SWEEP_NANOS - System.nanoTime());
-            // An interrupt meant for others must neither end this thread nor keep it from parking.
-            boolean unused = Thread.interrupted();
-            boolean waiting = tendAll();
-            // Once more after the last urgent look, for a publisher that was held back just after it and saw no need to
-            // hurry us.
-            soon = waiting || urgent;
-            urgent = waiting;
-        } while (!retireIfIdle());
+        while (Thread.currentThread().equals(thread)) {
+            try {
+                LockSupport.parkNanos(soon ? URGENT_NANOS : lastSweepNanos + SWEEP_NANOS - System.nanoTime());
+                // An interrupt meant for others must neither end this thread nor keep it from parking.
+                boolean unused = Thread.interrupted();
+                boolean waiting = tendAll();
+                // Once more after the last urgent look, for a publisher that was held back just after it and saw no
+                // need to hurry us.
+                soon = waiting || urgent;
+                urgent = waiting;
+                report();
+            } catch (Throwable e) {
+                // Logging has failed, and is tried again in the next round.
+            }
+        }
     }
 
     /** Returns whether any of our clients is waiting for others. */
     private boolean tendAll() {
         long now = System.nanoTime();
-        boolean sweep = now - lastSweepNanos >= SWEEP_NANOS;
+        // The first look is a sweep, so that its classes are initialised early. One that meets a full heap never is.
+        boolean sweep = now - lastSweepNanos >= SWEEP_NANOS || !everSwept;
         lastSweepNanos = sweep ? now : lastSweepNanos;
+        everSwept = true;
 
         boolean anyWaiting = false;
-        for (AttachedTopic topic : TOPICS) {
+        for (AttachedTopic topic : topics) {
             try {
                 anyWaiting |= topic.tend(sweep);
-            } catch (RuntimeException | VirtualMachineError e) {
+            } catch (Throwable e) {
                 // A damaged or truncated topic, or a full heap, must not stop the care of the others.
-                report(topic, e);
+                unreported = e;
+                unreportedTopic = topic.name();
             }
+        }
+        if (sweep) {
+            Waker.closeDeadConnections();
         }
         return anyWaiting;
     }
 
-    private void report(AttachedTopic topic, Throwable failure) {
-        if (!failure.toString().equals(lastFailure)) {
-            lastFailure = failure.toString();
+    private void report() {
+        Throwable failure = unreported;
+        if (failure != null && !failure.toString().equals(lastFailure)) {
             LoggerFactory.getLogger(Housekeeper.class)
-                    .warn("cannot look after topic '{}': {}", topic.name(), lastFailure);
+                    .warn("cannot look after topic '{}', and will try again: {}", unreportedTopic, failure.toString());
+            lastFailure = failure.toString();
         }
+        unreported = null;
     }
 }

@@ -6,7 +6,7 @@ import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.internal.AttachedTopic;
-import dev.slipring.client.internal.file.SideFiles;
+import dev.slipring.client.internal.file.Replacers;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicHeader;
@@ -15,27 +15,36 @@ import dev.slipring.client.internal.inspect.Checker;
 import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
+import dev.slipring.client.internal.os.FileSystemLimits;
+import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.os.Platform;
 import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.Sizes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.HashSet;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A directory of topics as brokers and tools see it. Any number of processes may do so at once. Thread-safe. */
 public final class TopicStore {
+    /** How long to wait for the JVM to unmap what it has collected. */
+    private static final int UNMAP_WAITS = 200;
+
+    private static final long UNMAP_WAIT_NANOS = 5_000_000;
+
     private final TopicDirectory directory;
+    private final Tidier tidier;
 
     public TopicStore(Path directory) {
         this.directory = new TopicDirectory(directory);
+        this.tidier = new Tidier(this.directory);
     }
 
     /** Returns the length of the file that a new topic has. */
@@ -76,11 +85,22 @@ public final class TopicStore {
 
     /** Maps a topic's file for reading. The mapping is the caller's to free. */
     public UnsafeBuffer map(String name) {
-        return TopicFile.open(directory, name, false).buffer();
+        try (TopicFile file = TopicFile.open(directory, name, false);
+                FileChannel channel = FileChannel.open(file.path(), StandardOpenOption.READ)) {
+            return new UnsafeBuffer(
+                    channel.map(FileChannel.MapMode.READ_ONLY, 0, file.buffer().capacity()));
+        } catch (IOException e) {
+            throw TopicFile.failure("map topic '" + name + "'", directory.path(), e);
+        }
     }
 
     /** Creates a topic, and the directory if need be, or returns false if the name is taken. */
     public boolean create(String name, TopicOptions options, Sharing sharing) {
+        return create(name, options, sharing, channel -> {});
+    }
+
+    /** As {@link #create(String, TopicOptions, Sharing)}, with more written to the file before anybody sees it. */
+    public boolean create(String name, TopicOptions options, Sharing sharing, Draft.Content extra) {
         Path path = directory.topicPath(name);
         TopicHeader header = new TopicHeader(ThreadLocalRandom.current().nextLong(), new TopicLayout(options));
         int bytes = header.layout().fileBytes();
@@ -88,23 +108,51 @@ public final class TopicStore {
             return false;
         }
         prepareDirectory(sharing);
-        tidy();
+        tidier.tidyNowAndThen();
         try {
-            if (freeBytes() < bytes) {
+            if (!makeRoom(bytes)) {
                 return failUnlessCreated(name, bytes);
             }
-            return Draft.create(path, sharing.access, channel -> {
+            boolean created = Draft.create(path, sharing.access, channel -> {
                 Draft.reserve(channel, bytes);
                 for (ByteBuffer encoded = header.encode(); encoded.hasRemaining(); ) {
                     channel.write(encoded, encoded.position());
                 }
+                extra.writeTo(channel);
             });
+            if (created && FileSystemLimits.isSticky(directory.path())) {
+                createLockFile(name);
+            }
+            return created;
         } catch (IOException e) {
             if (freeBytes() < bytes || String.valueOf(e.getMessage()).contains("No space left")) {
                 return failUnlessCreated(name, bytes);
             }
-            throw Failures.of("create topic '" + name + "'", e);
+            throw TopicFile.failure("create topic '" + name + "'", directory.path(), e);
         }
+    }
+
+    /** In a sticky directory we could not delete the one that another user would make on attaching. */
+    private void createLockFile(String name) {
+        try (TopicFile file = TopicFile.openAsItIs(directory, name, true)) {
+            file.openLock().release();
+        } catch (SlipringException e) {
+            // The topic has been created. Whoever attaches makes the lock file, or is told why not.
+        }
+    }
+
+    /** Returns whether there is room, if need be after freeing abandoned drafts and deleted topics. */
+    private boolean makeRoom(int bytes) {
+        if (freeBytes() >= bytes) {
+            return true;
+        }
+        tidier.tidy();
+        if (freeBytes() < bytes && Mapping.collectEscaped()) {
+            for (int wait = 0; wait < UNMAP_WAITS && freeBytes() < bytes; wait++) {
+                LockSupport.parkNanos(UNMAP_WAIT_NANOS);
+            }
+        }
+        return freeBytes() >= bytes;
     }
 
     /** Creates the directory if it is missing. One that holds anything is never opened to more users. */
@@ -130,7 +178,18 @@ public final class TopicStore {
         if (Files.exists(directory.topicPath(name))) {
             return false;
         }
+        String unfit = FileSystemLimits.whyUnfit(directory.path());
+        if (unfit != null) {
+            throw new SlipringException(Reason.IO, "cannot create topic '" + name + "': " + unfit);
+        }
         long free = freeBytes();
+        if (free >= bytes) {
+            throw new SlipringException(
+                    Reason.NO_SPACE,
+                    "cannot create topic '" + name + "': " + directory.path() + " took no file of "
+                            + Sizes.format(bytes) + ", though it reports room for one. It is out of inodes (see df -i)"
+                            + " or of memory, or another process was filling it.");
+        }
         throw new SlipringException(
                 Reason.NO_SPACE,
                 "cannot create topic '" + name + "': it needs " + Sizes.format(bytes) + " (" + bytes + " bytes) and "
@@ -140,12 +199,15 @@ public final class TopicStore {
     }
 
     private long freeBytes() {
-        return directory.path().toFile().getUsableSpace();
+        return FileSystemLimits.freeBytes(directory.path());
     }
 
-    /** Deletes a topic. Without {@code force}, one that has live clients or cannot be read is refused. */
+    /**
+     * Deletes a topic, after which no publish to it succeeds. Without {@code force}, one that has live clients or
+     * cannot be read is refused.
+     */
     public void delete(String name, boolean force) {
-        Path path = directory.topicPath(name);
+        Deletion deletion = new Deletion(directory, tidier, name);
         if (!directory.checkSafe()) {
             throw directory.noSuchTopic(name);
         }
@@ -160,40 +222,14 @@ public final class TopicStore {
                                 + ". Stop them, or delete it with --force.");
             }
         }
-        try {
-            Files.delete(path);
-        } catch (NoSuchFileException e) {
-            throw directory.noSuchTopic(name);
-        } catch (IOException e) {
-            throw Failures.of("delete topic '" + name + "'", e);
-        }
-        tidy();
+        Replacers.outwait(() -> {
+            deletion.run();
+            return name;
+        });
     }
 
     /** Deletes what dead creators and deleted topics left behind, as far as permissions allow. */
     public void tidy() {
-        // Side files are made after their topic, so the topic of each one listed here is found below, or is gone.
-        List<String> files = directory.fileNames();
-        Set<String> keys = new HashSet<>();
-        boolean allKeysKnown = true;
-        for (String name : directory.topicNames()) {
-            try {
-                keys.add(TopicFile.keyOf(directory, name));
-            } catch (SlipringException e) {
-                allKeysKnown &= e.reason() == Reason.NOT_FOUND;
-            }
-        }
-        for (String file : files) {
-            String key = SideFiles.keyOf(file);
-            try {
-                if (Draft.isDraft(file)) {
-                    Draft.deleteIfAbandoned(directory.path().resolve(file));
-                } else if (key != null && allKeysKnown && !keys.contains(key)) {
-                    Files.deleteIfExists(directory.path().resolve(file));
-                }
-            } catch (IOException e) {
-                // Gone already, or another user's. Either way it harms nobody.
-            }
-        }
+        tidier.tidy();
     }
 }

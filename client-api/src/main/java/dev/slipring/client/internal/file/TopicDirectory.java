@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** A directory of topics: where it is, whether it is safe to use, and what it holds. Thread-safe. */
 public final class TopicDirectory {
@@ -60,15 +61,22 @@ public final class TopicDirectory {
     public List<String> topicNames() {
         List<String> names = new ArrayList<>();
         for (String file : fileNames()) {
-            if (file.endsWith(TOPIC_SUFFIX)) {
-                String name = file.substring(0, file.length() - TOPIC_SUFFIX.length());
-                if (Names.isValid(name)) {
-                    names.add(name);
-                }
+            String name = topicOf(file);
+            if (name != null) {
+                names.add(name);
             }
         }
         Collections.sort(names);
         return Collections.unmodifiableList(names);
+    }
+
+    /** Returns the topic that a file's name stands for, if any. */
+    public static @Nullable String topicOf(String fileName) {
+        if (!fileName.endsWith(TOPIC_SUFFIX)) {
+            return null;
+        }
+        String name = fileName.substring(0, fileName.length() - TOPIC_SUFFIX.length());
+        return Names.isValid(name) ? name : null;
     }
 
     public List<String> fileNames() {

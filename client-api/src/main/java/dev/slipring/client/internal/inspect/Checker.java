@@ -1,14 +1,14 @@
 package dev.slipring.client.internal.inspect;
 
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.internal.file.Replacers;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
-import dev.slipring.client.internal.os.LockFile;
+import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
 import java.util.List;
-import org.agrona.BufferUtil;
 
 /**
  * Runs recovery on a topic, verifies the file's invariants, and finds what is still held for no live owner.
@@ -28,17 +28,17 @@ public final class Checker {
     public static CheckReport check(TopicDirectory directory, String name) {
         TopicFile file;
         try {
-            file = TopicFile.open(directory, name, true);
+            file = Replacers.outwait(() -> TopicFile.open(directory, name, true));
         } catch (SlipringException e) {
             return new CheckReport(List.of(Findings.damageIn(e)), 0, 0, 0);
         }
-        LockFile lock = file.openLock();
-        try {
-            return check(new SharedTopic(file, lock, SocketSignals.UNATTENDED));
-        } finally {
-            // No view of this mapping has left the method, so it need not wait for the collector.
-            BufferUtil.free(file.buffer());
-            lock.release();
+        try (file) {
+            TopicLock lock = file.openLock();
+            try {
+                return check(new SharedTopic(file, lock, SocketSignals.UNATTENDED));
+            } finally {
+                lock.release();
+            }
         }
     }
 

@@ -7,10 +7,9 @@ import dev.slipring.client.TopicStats.Role;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicLayout;
+import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.lastvalue.LastValueTable;
 import dev.slipring.client.internal.os.Liveness;
-import dev.slipring.client.internal.os.LockFile;
-import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.Control;
 import dev.slipring.client.internal.tables.GroupCounter;
@@ -21,13 +20,9 @@ import dev.slipring.client.internal.tables.SubscriptionTable.Row;
 import dev.slipring.client.internal.wake.SocketSignals;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.ring.internal.Gates;
-import java.io.IOException;
-import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
-import org.agrona.BufferUtil;
-import org.jspecify.annotations.Nullable;
 
 /** Reads a topic's state. It stores nothing, so it works on a read-only mapping. */
 public final class StatsReader {
@@ -80,20 +75,6 @@ public final class StatsReader {
         }
     }
 
-    /** For a topic that has no lock file, and so no clients. */
-    private static final class NobodyAlive implements Liveness {
-        @Override
-        public @Nullable Hold tryHold(int client) {
-            return null;
-        }
-
-        @Override
-        public boolean ifDead(int client, Runnable action) {
-            action.run();
-            return true;
-        }
-    }
-
     private final SharedTopic topic;
     private final long head;
     private final long write;
@@ -110,20 +91,15 @@ public final class StatsReader {
     }
 
     public static TopicStats read(TopicDirectory directory, String name) {
-        TopicFile file = TopicFile.open(directory, name, false);
-        LockFile lock = null;
-        try {
-            lock = LockFile.open(file.sideFiles().lock());
-            return read(new SharedTopic(file, lock, SocketSignals.UNATTENDED));
-        } catch (NoSuchFileException e) {
-            return read(new SharedTopic(file, new NobodyAlive(), SocketSignals.UNATTENDED));
-        } catch (IOException e) {
-            throw Failures.of("read topic '" + name + "'", e);
-        } finally {
-            // No view of this mapping has left the method, so it need not wait for the collector.
-            BufferUtil.free(file.buffer());
-            if (lock != null) {
-                lock.release();
+        try (TopicFile file = TopicFile.open(directory, name, false)) {
+            TopicLock lock = file.observeLock();
+            try {
+                return read(
+                        new SharedTopic(file, lock == null ? Liveness.NOBODY_ALIVE : lock, SocketSignals.UNATTENDED));
+            } finally {
+                if (lock != null) {
+                    lock.release();
+                }
             }
         }
     }

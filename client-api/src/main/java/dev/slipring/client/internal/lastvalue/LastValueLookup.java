@@ -1,6 +1,7 @@
 package dev.slipring.client.internal.lastvalue;
 
 import dev.slipring.client.LastValues;
+import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.ring.internal.Ring;
@@ -12,7 +13,9 @@ public final class LastValueLookup implements LastValues {
     /** An attempt fails only if publishers overwrite what it is reading, so this is never reached at sane sizes. */
     private static final int MAX_ATTEMPTS = 1000;
 
+    private final String name;
     private final Runnable checkUsable;
+    private final Mapping mapping;
     private final Ring ring;
     private final LastValueTable table;
     private final RingScanner scanner;
@@ -24,7 +27,9 @@ public final class LastValueLookup implements LastValues {
     private long scanned;
 
     public LastValueLookup(SharedTopic topic, Runnable checkUsable) {
+        this.name = topic.name;
         this.checkUsable = checkUsable;
+        this.mapping = Mapping.of(topic.buffer);
         this.ring = topic.ring;
         this.table = new LastValueTable(topic);
         this.scanner = new RingScanner(topic);
@@ -37,7 +42,19 @@ public final class LastValueLookup implements LastValues {
     @Override
     public Status lookUp(int tag) {
         view.empty();
-        checkUsable.run();
+        // A topic is closed or lost before it is unmapped, so the check throws if the pin has failed.
+        boolean pinned = mapping.pin();
+        try {
+            checkUsable.run();
+            return find(tag);
+        } finally {
+            if (pinned) {
+                mapping.unpin();
+            }
+        }
+    }
+
+    private Status find(int tag) {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             Status status = attempt(tag);
             if (status != null) {
@@ -72,12 +89,12 @@ public final class LastValueLookup implements LastValues {
             throw table.damaged("has a value of tag " + tag + " that was never published");
         }
         if (value.position() != Value.NO_POSITION) {
-            return value.status(lostBelow);
+            return table.status(value, lostBelow);
         }
         if (!whole) {
             return null;
         }
-        return table.fullBelow() > 0 ? Status.TABLE_FULL : value.status(lostBelow);
+        return table.fullBelow() > 0 ? Status.TABLE_FULL : table.status(value, lostBelow);
     }
 
     /** Replaces the value by the tag's last message from a position on, if there is one. Returns false if overrun. */
@@ -114,5 +131,10 @@ public final class LastValueLookup implements LastValues {
     @Override
     public long position() {
         return value.position();
+    }
+
+    @Override
+    public String toString() {
+        return "LastValues[topic=" + name + "]";
     }
 }

@@ -12,6 +12,7 @@ import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
 import java.nio.file.attribute.UserPrincipalNotFoundException;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -89,6 +90,19 @@ public final class Access {
         return attributes.permissions().contains(PosixFilePermission.OTHERS_WRITE)
                 || (attributes.group().equals(group)
                         && attributes.permissions().contains(PosixFilePermission.GROUP_WRITE));
+    }
+
+    @Override
+    public boolean equals(Object other) {
+        return other instanceof Access that
+                && permissions.equals(that.permissions)
+                && Objects.equals(owner, that.owner)
+                && Objects.equals(group, that.group);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(permissions, owner, group);
     }
 
     private void apply(Path path, Set<PosixFilePermission> mode) throws IOException {

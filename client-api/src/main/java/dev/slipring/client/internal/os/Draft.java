@@ -9,10 +9,13 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a file under a temporary name and links it into place, so that nobody sees half of it and nothing is replaced.
@@ -23,6 +26,8 @@ import java.util.concurrent.ThreadLocalRandom;
 public final class Draft {
     private static final String PREFIX = ".draft-";
     private static final int ATTEMPTS = 20;
+
+    private static @Nullable ByteBuffer sharedZeros;
 
     /** Writes a file's content. */
     @FunctionalInterface
@@ -35,8 +40,7 @@ public final class Draft {
     /** Creates a file, or returns false if there is one already. */
     public static boolean create(Path target, Access access, Content content) throws IOException {
         for (int attempt = 1; ; attempt++) {
-            Path draft = target.resolveSibling(
-                    PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+            Path draft = beside(target);
             try {
                 write(draft, access, content);
                 // Only now that it is closed: closing a descriptor of a lock file in use would drop this JVM's locks.
@@ -53,6 +57,30 @@ public final class Draft {
                 Files.deleteIfExists(draft);
             }
         }
+    }
+
+    /** Puts a new file in the place of another. */
+    public static void replace(Path target, Access access, Content content) throws IOException {
+        for (int attempt = 1; ; attempt++) {
+            Path draft = beside(target);
+            try {
+                write(draft, access, content);
+                Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+                return;
+            } catch (NoSuchFileException | OverlappingFileLockException e) {
+                if (attempt == ATTEMPTS) {
+                    throw e;
+                }
+            } finally {
+                Files.deleteIfExists(draft);
+            }
+        }
+    }
+
+    /** Returns a fresh name in a file's directory, under which what a dead process leaves is cleared away. */
+    public static Path beside(Path target) {
+        return target.resolveSibling(
+                PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     }
 
     private static void write(Path draft, Access access, Content content) throws IOException {
@@ -74,8 +102,12 @@ public final class Draft {
 
     /** Deletes a draft unless its maker is still writing it. */
     public static void deleteIfAbandoned(Path draft) throws IOException {
+        BasicFileAttributes file = Files.readAttributes(draft, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+        if (file.isDirectory()) {
+            Files.deleteIfExists(draft.resolve(Freshness.LINK));
+        }
         // An empty one may be, or become, a second name of a lock file, which must never be opened and closed.
-        if (Files.size(draft) == 0) {
+        if (!file.isRegularFile() || file.size() == 0) {
             Files.deleteIfExists(draft);
             return;
         }
@@ -90,9 +122,17 @@ public final class Draft {
 
     /** Fills a file with zeros, so that a full file system is an error now rather than a SIGBUS later. */
     public static void reserve(FileChannel channel, long bytes) throws IOException {
-        ByteBuffer zeros = ByteBuffer.allocateDirect(256 << 10);
+        ByteBuffer zeros = zeros();
         for (long offset = 0; offset < bytes; ) {
             offset += channel.write(zeros.clear().limit((int) Math.min(zeros.capacity(), bytes - offset)), offset);
         }
+    }
+
+    /** Direct memory comes back only with a collection, so all files share one buffer. */
+    private static synchronized ByteBuffer zeros() {
+        if (sharedZeros == null) {
+            sharedZeros = ByteBuffer.allocateDirect(256 << 10);
+        }
+        return sharedZeros.duplicate();
     }
 }

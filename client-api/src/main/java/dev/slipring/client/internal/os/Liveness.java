@@ -4,6 +4,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Says who is alive, and never guesses: a client that is only paused is alive. Thread-safe. */
 public interface Liveness {
+    /** For a topic that has no lock file, and so no clients. */
+    Liveness NOBODY_ALIVE = new Liveness() {
+        @Override
+        public @Nullable Hold tryHold(int client) {
+            return null;
+        }
+
+        @Override
+        public boolean ifDead(int client, Runnable action) {
+            action.run();
+            return true;
+        }
+    };
+
     /** A client's proof of life. */
     interface Hold {
         void release();

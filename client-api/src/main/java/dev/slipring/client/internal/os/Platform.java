@@ -2,6 +2,7 @@ package dev.slipring.client.internal.os;
 
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.support.AgronaVersion;
 import dev.slipring.client.internal.support.Failures;
 import java.io.IOException;
 import java.nio.ByteOrder;
@@ -19,6 +20,7 @@ public final class Platform {
 
     /** Fails with advice, where Agrona would fail with an error from a class initialiser. */
     public static void check() {
+        AgronaVersion.check();
         Module agrona = DirectBuffer.class.getModule();
         if (!Object.class.getModule().isExported("jdk.internal.misc", agrona)) {
             throw new SlipringException(

@@ -8,39 +8,25 @@ import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.UnsafeApi;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A read-only window that moves over a buffer. Unlike an {@code UnsafeBuffer} it cannot be cast to something writable.
- * It keeps the buffer reachable, and so mapped.
  *
  * <p>Over a {@link FixedBuffer} a value is read by address, checked against the window alone. The window is checked
  * when it moves, and is one word, so that a thread which uses the view too late cannot see the offset of one message
- * with the length of another.
+ * with the length of another. {@link GuardedView} keeps it from reading memory that has been unmapped.
  */
 @SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
-public class PayloadView implements DirectBuffer {
-    private static final long NO_ADDRESS = 0;
-
-    private final DirectBuffer source;
-    private final @Nullable ByteBuffer readOnlyBytes;
-    private final long address;
-
+public class PayloadView extends GuardedView {
     /** How far a window may reach. A source that is not fixed checks each access itself. */
     private final long reach;
 
     /** The offset in the high half, and the length in the low. */
     private long window;
 
-
     public PayloadView(DirectBuffer source) {
-        ByteBuffer bytes = source.byteBuffer();
-        // A 32-bit JVM may tear the window.
-        boolean fixed = source instanceof FixedBuffer && UnsafeApi.addressSize() == Long.BYTES;
-        this.source = source;
-        this.readOnlyBytes = bytes == null ? null : bytes.asReadOnlyBuffer();
-        this.address = fixed ? source.addressOffset() : NO_ADDRESS;
-        this.reach = fixed ? source.capacity() : Long.MAX_VALUE;
+        super(source);
+        this.reach = address != NO_ADDRESS ? source.capacity() : Long.MAX_VALUE;
     }
 
     /** Moves the window to a range of the source. */
@@ -67,8 +53,9 @@ public class PayloadView implements DirectBuffer {
         return (int) (window >>> Integer.SIZE);
     }
 
-    /** Checks a range of the window, and returns where it begins in the source. */
+    /** Checks a range of the window, and returns where it begins in the source, which may then be read. */
     private int at(int index, int bytes) {
+        boolean unused = admit();
         long seen = window;
         Objects.checkFromIndexSize(index, bytes, (int) seen);
         return (int) (seen >>> Integer.SIZE) + index;
@@ -95,22 +82,12 @@ public class PayloadView implements DirectBuffer {
 
     @Override
     public long addressOffset() {
-        return source.addressOffset() + offset();
+        return lendAddress() + offset();
     }
 
     @Override
     public int wrapAdjustment() {
         return source.wrapAdjustment() + offset();
-    }
-
-    @Override
-    public byte @Nullable [] byteArray() {
-        return source.byteArray();
-    }
-
-    @Override
-    public @Nullable ByteBuffer byteBuffer() {
-        return readOnlyBytes;
     }
 
     @Override
@@ -125,16 +102,18 @@ public class PayloadView implements DirectBuffer {
 
     @Override
     public byte getByte(int index) {
+        boolean byAddress = admit();
         long at = valueAt(index, Byte.BYTES);
-        byte value = address == NO_ADDRESS ? source.getByte((int) at) : UnsafeApi.getByte(null, address + at);
+        byte value = byAddress ? UnsafeApi.getByte(null, address + at) : source.getByte((int) at);
         Reference.reachabilityFence(this);
         return value;
     }
 
     @Override
     public short getShort(int index) {
+        boolean byAddress = admit();
         long at = valueAt(index, Short.BYTES);
-        short value = address == NO_ADDRESS ? source.getShort((int) at) : UnsafeApi.getShort(null, address + at);
+        short value = byAddress ? UnsafeApi.getShort(null, address + at) : source.getShort((int) at);
         Reference.reachabilityFence(this);
         return value;
     }
@@ -146,8 +125,9 @@ public class PayloadView implements DirectBuffer {
 
     @Override
     public int getInt(int index) {
+        boolean byAddress = admit();
         long at = valueAt(index, Integer.BYTES);
-        int value = address == NO_ADDRESS ? source.getInt((int) at) : UnsafeApi.getInt(null, address + at);
+        int value = byAddress ? UnsafeApi.getInt(null, address + at) : source.getInt((int) at);
         Reference.reachabilityFence(this);
         return value;
     }
@@ -159,8 +139,9 @@ public class PayloadView implements DirectBuffer {
 
     @Override
     public long getLong(int index) {
+        boolean byAddress = admit();
         long at = valueAt(index, Long.BYTES);
-        long value = address == NO_ADDRESS ? source.getLong((int) at) : UnsafeApi.getLong(null, address + at);
+        long value = byAddress ? UnsafeApi.getLong(null, address + at) : source.getLong((int) at);
         Reference.reachabilityFence(this);
         return value;
     }
@@ -316,44 +297,5 @@ public class PayloadView implements DirectBuffer {
             }
         }
         return Integer.compare(capacity(), other.capacity());
-    }
-
-    @Override
-    public void wrap(byte[] buffer) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(byte[] buffer, int start, int bytes) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(ByteBuffer buffer) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(ByteBuffer buffer, int start, int bytes) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(DirectBuffer buffer) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(DirectBuffer buffer, int start, int bytes) {
-        throw readOnly();
-    }
-
-    @Override
-    public void wrap(long address, int bytes) {
-        throw readOnly();
-    }
-
-    private static UnsupportedOperationException readOnly() {
-        return new UnsupportedOperationException("a message's payload is read-only");
     }
 }

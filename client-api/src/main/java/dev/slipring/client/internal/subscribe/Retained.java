@@ -42,6 +42,7 @@ public final class Retained implements RetainedMessage {
         }
         payload = arenaView;
         payload.moveTo(message.offset(), message.length());
+        payload.lendToFirstReader();
         hold(message);
     }
 
@@ -95,6 +96,16 @@ public final class Retained implements RetainedMessage {
 
     void forget() {
         payload.empty();
+        if (retention != null) {
+            payload.recall();
+        }
         held = false;
+    }
+
+    @Override
+    public String toString() {
+        return held
+                ? "RetainedMessage[position=" + position + ", tag=" + tag + ", length=" + payload.capacity() + "]"
+                : "RetainedMessage[closed]";
     }
 }

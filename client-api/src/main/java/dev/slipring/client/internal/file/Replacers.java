@@ -1,0 +1,31 @@
+package dev.slipring.client.internal.file;
+
+import dev.slipring.client.SlipringException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+
+/** Gives a process that has {@link TopicLock#REPLACER} a little time, for calls that have no timeout of their own. */
+public final class Replacers {
+    private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
+    private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+    private Replacers() {}
+
+    /** Repeats an action while it fails with {@code IN_USE}, for up to two seconds or until an interrupt. */
+    public static <T> T outwait(Supplier<T> action) {
+        long startNanos = System.nanoTime();
+        while (true) {
+            try {
+                return action.get();
+            } catch (SlipringException e) {
+                if (e.reason() != SlipringException.Reason.IN_USE
+                        || System.nanoTime() - startNanos > PATIENCE_NANOS
+                        || Thread.currentThread().isInterrupted()) {
+                    throw e;
+                }
+            }
+            LockSupport.parkNanos(RETRY_NANOS);
+        }
+    }
+}
