@@ -11,9 +11,25 @@ module dev.slipring.client {
     exports dev.slipring.client;
     exports dev.slipring.client.internal.admin to
             dev.slipring.broker,
-            dev.slipring.cli;
+            dev.slipring.cli,
+            dev.slipring.recording,
+            dev.slipring.service;
     exports dev.slipring.client.internal.support to
             dev.slipring.bridge,
             dev.slipring.broker,
-            dev.slipring.cli;
+            dev.slipring.cli,
+            dev.slipring.recording,
+            dev.slipring.service;
+    exports dev.slipring.client.internal.subscribe to
+            dev.slipring.recording;
+    exports dev.slipring.client.internal to
+            dev.slipring.service;
+    exports dev.slipring.client.internal.file to
+            dev.slipring.service;
+    exports dev.slipring.client.internal.os to
+            dev.slipring.service;
+    exports dev.slipring.client.internal.tables to
+            dev.slipring.service;
+    exports dev.slipring.client.internal.wake to
+            dev.slipring.service;
 }

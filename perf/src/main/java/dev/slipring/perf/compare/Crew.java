@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Child JVMs that each answer a line with a line. The kernel kills them when the thread that started them ends. */
-final class Crew implements AutoCloseable {
+public final class Crew implements AutoCloseable {
     private static final long PATIENCE_SECONDS = 120;
     private static final long EXIT_SECONDS = 5;
 
@@ -50,11 +50,11 @@ final class Crew implements AutoCloseable {
     private final BlockingQueue<Reply> replies = new LinkedBlockingQueue<>();
     private final List<String> extraFlags;
 
-    Crew(List<String> extraFlags) {
+    public Crew(List<String> extraFlags) {
         this.extraFlags = extraFlags;
     }
 
-    Process start(Class<?> main, Object... arguments) throws IOException {
+    public Process start(Class<?> main, Object... arguments) throws IOException {
         List<String> command = new ArrayList<>(LAUNCHER);
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(FLAGS);
@@ -82,12 +82,12 @@ final class Crew implements AutoCloseable {
         replies.add(new Reply(child, null));
     }
 
-    List<String> ask(String command) throws IOException, InterruptedException {
+    public List<String> ask(String command) throws IOException, InterruptedException {
         return ask(child -> command);
     }
 
     /** Gives each child its command, and returns all the replies in the children's order. */
-    List<String> ask(IntFunction<String> commands) throws IOException, InterruptedException {
+    public List<String> ask(IntFunction<String> commands) throws IOException, InterruptedException {
         for (int child = 0; child < children.size(); child++) {
             children.get(child)
                     .getOutputStream()
@@ -107,7 +107,7 @@ final class Crew implements AutoCloseable {
     }
 
     /** Lets children that wait for a command exit by themselves, so that a profiler can write its file. */
-    void dismiss() throws IOException, InterruptedException {
+    public void dismiss() throws IOException, InterruptedException {
         for (Process child : children) {
             child.getOutputStream().close();
         }

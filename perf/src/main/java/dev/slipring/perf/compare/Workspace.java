@@ -8,7 +8,7 @@ import java.nio.file.Path;
  * A temporary directory that goes away however this JVM ends. A shell waits for the end of a pipe that only this JVM
  * holds, and then deletes it.
  */
-final class Workspace implements AutoCloseable {
+public final class Workspace implements AutoCloseable {
     /** The second try is for files that a child made in its last moment. */
     private static final String JANITOR =
             "trap '' HUP INT TERM; read -r _; rm -rf -- \"$1\" 2>/dev/null || { sleep 1; rm -rf -- \"$1\"; }";
@@ -16,14 +16,14 @@ final class Workspace implements AutoCloseable {
     private final Path path;
     private final Process janitor;
 
-    Workspace(Path parent) throws IOException {
+    public Workspace(Path parent) throws IOException {
         path = Files.createTempDirectory(parent, "slipring-perf").toAbsolutePath();
         janitor = new ProcessBuilder("sh", "-c", JANITOR, "sh", path.toString())
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
     }
 
-    Path path() {
+    public Path path() {
         return path;
     }
 

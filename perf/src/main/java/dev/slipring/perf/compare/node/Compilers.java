@@ -9,13 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** This JVM's JIT threads. With both cores spinning they starve, and would still be at work in later slices. */
-final class Compilers {
+public final class Compilers {
     private static final int MAX_WAIT_MILLIS = 1000;
 
     private final List<Path> statFiles = new ArrayList<>();
 
     /** Needs {@code -XX:-UseDynamicNumberOfCompilerThreads}, so that the threads stay the same. */
-    Compilers() throws IOException {
+    public Compilers() throws IOException {
         try (DirectoryStream<Path> threads = Files.newDirectoryStream(Path.of("/proc/self/task"))) {
             for (Path thread : threads) {
                 if (Files.readString(thread.resolve("comm")).contains("Compiler")) {
@@ -26,7 +26,7 @@ final class Compilers {
     }
 
     /** Lets them finish what they have begun, and returns how many milliseconds they have worked in all. */
-    long awaitIdle() throws IOException, InterruptedException {
+    public long awaitIdle() throws IOException, InterruptedException {
         for (int millis = 0; millis < MAX_WAIT_MILLIS && anyRunnable(); millis++) {
             Thread.sleep(1);
         }

@@ -8,12 +8,12 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 
 /** A child's line to its parent. Replies use descriptor 3, so that what a JVM flag prints cannot get among them. */
-final class Parent {
+public final class Parent {
     private final BufferedReader commands =
             new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     private final OutputStream replies;
 
-    Parent() throws IOException {
+    public Parent() throws IOException {
         replies = new FileOutputStream("/dev/fd/3");
         Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> {
             failure.printStackTrace(System.err);
@@ -22,7 +22,7 @@ final class Parent {
     }
 
     /** Returns the words of the next command, or exits if there will be none. */
-    String[] next() throws IOException {
+    public String[] next() throws IOException {
         String line = commands.readLine();
         if (line == null) {
             System.exit(0);
@@ -31,7 +31,7 @@ final class Parent {
         return line.split(" ", -1);
     }
 
-    void reply(String line) throws IOException {
+    public void reply(String line) throws IOException {
         replies.write((line + "\n").getBytes(StandardCharsets.UTF_8));
     }
 }
