@@ -1,5 +1,8 @@
 package dev.slipring.client;
 
+import dev.slipring.client.internal.os.Platform;
+import dev.slipring.client.internal.subscribe.HeapMessage;
+import java.nio.charset.StandardCharsets;
 import org.agrona.DirectBuffer;
 
 /**
@@ -7,8 +10,32 @@ import org.agrona.DirectBuffer;
  * what is needed later. Using them late gives an exception or meaningless bytes, never a crash.
  */
 public interface Message {
+    /** Makes a message for testing a handler, with a copy of the payload. It needs no topic, and stays valid. */
+    static Message of(int tag, byte[] payload) {
+        return of(tag, payload, 0, 1);
+    }
+
+    /** As {@link #of(int, byte[])}, with a position other than 0 or a delivery count other than 1. */
+    static Message of(int tag, byte[] payload, long position, int deliveryCount) {
+        Platform.check();
+        return new HeapMessage(tag, payload, position, deliveryCount);
+    }
+
     /** Returns a read-only view of the payload, from index 0 to its capacity. */
     DirectBuffer payload();
+
+    /** Returns a copy of the payload. */
+    default byte[] bytes() {
+        DirectBuffer payload = payload();
+        byte[] bytes = new byte[payload.capacity()];
+        payload.getBytes(0, bytes);
+        return bytes;
+    }
+
+    /** Returns the payload decoded as UTF-8. Bytes that are not UTF-8 become U+FFFD. */
+    default String text() {
+        return new String(bytes(), StandardCharsets.UTF_8);
+    }
 
     /** Returns the payload's length in bytes. */
     int length();
@@ -30,7 +57,7 @@ public interface Message {
 
     /**
      * Keeps the message readable until the result is closed, however far the topic moves on. A payload in the arena
-     * stays there under a hazard slot; one of up to 48 bytes is copied. Call this from the handler.
+     * stays there under a hazard slot; one that fits its cell is copied. Call this from the handler.
      *
      * @throws SlipringException if the subscription already holds {@link TopicOptions#maxRetained()} hazard slots
      */

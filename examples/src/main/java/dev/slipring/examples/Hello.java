@@ -3,7 +3,6 @@ package dev.slipring.examples;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.slipring.broker.Broker;
-import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.Topic;
@@ -21,9 +20,7 @@ public final class Hello {
             Subscription subscription = topic.subscribe(); // here, or in any other process
 
             topic.publisher().publish(0, "Hello, world".getBytes(UTF_8), Duration.ofSeconds(1));
-
-            MessageHandler print = m -> System.out.println(m.payload().getStringWithoutLengthUtf8(0, m.length()));
-            subscription.poll(print, 1, Duration.ofSeconds(1));
+            subscription.poll(message -> System.out.println(message.text()), 1, Duration.ofSeconds(1));
 
             topic.close();
             broker.deleteTopic("hello", false); // or it outlasts the program

@@ -14,19 +14,23 @@ import org.agrona.concurrent.AtomicBuffer;
  *
  * <pre>
  * client slot:  64 address, or 0 while its socket file changes   72 an address that a publisher failed to reach
+ *               80 the client's serial, if it steps aside for a resize
  * </pre>
  *
- * Neither is cleared when the client leaves: a successor stores its own address before its first ticket.
+ * None is cleared when the client leaves: a successor stores its own address before its first ticket.
  */
 public final class Sleepers {
     private static final int ADDRESS = 64;
     private static final int UNREACHED = 72;
+    private static final int STEPS_ASIDE = 80;
 
+    private final ClientTable clients;
     private final AtomicBuffer buffer;
     private final Memory memory;
     private final TopicLayout layout;
 
     Sleepers(SharedTopic topic) {
+        this.clients = topic.clients;
         this.buffer = topic.buffer;
         this.memory = topic.memory;
         this.layout = topic.layout;
@@ -84,6 +88,16 @@ public final class Sleepers {
     public boolean takeUnreached(int client, long address) {
         int offset = slotOffset(client) + UNREACHED;
         return buffer.getLongVolatile(offset) == address && buffer.compareAndSetLong(offset, address, 0);
+    }
+
+    public void offerToStepAside(int client) {
+        buffer.putLongRelease(slotOffset(client) + STEPS_ASIDE, clients.serial(client));
+    }
+
+    /** Returns whether the slot's present or last client offered to detach for a resize. */
+    public boolean stepsAside(int client) {
+        long serial = buffer.getLongVolatile(slotOffset(client) + STEPS_ASIDE);
+        return serial != 0 && serial == clients.serial(client);
     }
 
     private int ticketOffset(int client) {
