@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class WaitingTest extends TopicFixture {
     /** Runs a wait in a thread of its own, and returns once that is blocked in the selector. */
-    private static Thread asleep(FutureTask<?> wait) {
+    static Thread asleep(FutureTask<?> wait) {
         Thread thread = new Thread(wait);
         thread.start();
         Await.until(
@@ -55,7 +55,7 @@ class WaitingTest extends TopicFixture {
         }
     }
 
-    private static long openSockets() throws IOException {
+    static long openSockets() throws IOException {
         Path descriptors = Path.of("/proc/self/fd");
         assumeTrue(Files.isDirectory(descriptors), "needs /proc");
         try (Stream<Path> files = Files.list(descriptors)) {
@@ -68,6 +68,30 @@ class WaitingTest extends TopicFixture {
                     })
                     .count();
         }
+    }
+
+    @Test
+    void socketsGrowWithSleepersAndNotWithPublishers() throws Exception {
+        int count = 12;
+        Topic topic = create(SMALL);
+        List<Publisher> publishers =
+                Stream.generate(topic::publisher).limit(count).toList();
+        List<Subscription> subscriptions =
+                Stream.generate(topic::subscribe).limit(count).toList();
+        long before = openSockets();
+        for (Publisher publisher : publishers) {
+            List<FutureTask<Integer>> waits = subscriptions.stream()
+                    .map(each -> new FutureTask<>(() -> each.poll(m -> {}, 1, PATIENCE)))
+                    .toList();
+            waits.forEach(WaitingTest::asleep);
+            publish(publisher, 0, 1, 0);
+            for (FutureTask<Integer> wait : waits) {
+                assertThat(wait.get()).isOne();
+            }
+        }
+        assertThat(openSockets() - before).isLessThanOrEqualTo(4 * count);
+        topic.close();
+        assertThat(openSockets()).isLessThanOrEqualTo(before);
     }
 
     @Test
@@ -125,10 +149,18 @@ class WaitingTest extends TopicFixture {
                 }))
                 .toList();
         started.await();
+        Await.until("the relay to start", WaitingTest::hasRelay);
         virtual.submit(() -> publish(topic.publisher(), 0, 1, 0)).get();
         for (Future<Integer> sleeper : sleepers) {
             assertThat(sleeper.get()).isOne();
         }
         virtual.shutdown();
+        topic.close();
+        Await.until("the relay to end", () -> !hasRelay());
+    }
+
+    private static boolean hasRelay() {
+        return Thread.getAllStackTraces().keySet().stream()
+                .anyMatch(thread -> thread.getName().equals("slipring-wake-relay"));
     }
 }

@@ -26,6 +26,7 @@ final class DemoActor {
 
     private static final Duration TIMEOUT = Duration.ofMinutes(1);
     private static final long PAUSE_NANOS = 200_000;
+    private static final int MAX_TRIPS = 1_000_000;
 
     private final Semaphore rounds = new Semaphore(0);
     private final int number;
@@ -47,7 +48,7 @@ final class DemoActor {
         try (Slipring slipring = Slipring.connect(Path.of(args[2]))) {
             Topic topic = slipring.attach(args[3]);
             if (args[0].equals(PUBLISHER)) {
-                actor.publish(topic.publisher());
+                actor.publish(topic.publisher(), slipring, topic.name());
             } else {
                 actor.check(topic.subscribe(SubscriptionOptions.lossless().fromEarliest()));
             }
@@ -67,10 +68,20 @@ final class DemoActor {
         Runtime.getRuntime().halt(Exit.FAILED);
     }
 
-    private void publish(Publisher publisher) throws InterruptedException {
+    private void publish(Publisher publisher, Slipring slipring, String topic) throws InterruptedException {
+        DemoRoundTrip trips = new DemoRoundTrip(
+                slipring.attach(DemoRoundTrip.topicOf(topic, number)),
+                slipring.attach(DemoRoundTrip.topicOf(topic, 3 - number)));
         System.out.println("ready");
         round(publisher, 0, flooded, false);
         round(publisher, flooded, flooded + paced, true);
+        rounds.acquire();
+        if (number == 1) {
+            System.out.println(trips.ping((int) Math.min(MAX_TRIPS, flooded)).format());
+        } else {
+            trips.echo();
+            System.out.println("done");
+        }
     }
 
     private void round(Publisher publisher, long from, long to, boolean timed) throws InterruptedException {

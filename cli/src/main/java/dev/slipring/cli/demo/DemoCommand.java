@@ -8,8 +8,10 @@ import dev.slipring.cli.terminal.Escapes;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -23,13 +25,15 @@ import picocli.CommandLine.Option;
         description = {
             "Send checked messages between four JVMs, and show rate and latency.",
             "Two publishers send messages of mixed sizes, first at full speed and then at a steady pace. Two"
-                    + " subscribers check every byte and the order. A mismatch makes the exit code 1."
+                    + " subscribers check every byte and the order. Then the publishers' two JVMs time a round trip."
+                    + " A mismatch makes the exit code 1."
         },
         footerHeading = "%nExamples:%n",
         footer = {"  slipring demo", "  slipring demo --messages 100000000"})
 final class DemoCommand implements Callable<Integer> {
     private static final Duration TIMEOUT = Duration.ofMinutes(1);
     private static final int MAX_PACED = 5000;
+    private static final TopicOptions ROUND_TRIP = TopicOptions.defaults().arenaBytes(64 << 10);
 
     @Option(
             names = "--messages",
@@ -48,16 +52,24 @@ final class DemoCommand implements Callable<Integer> {
         String name = "demo-" + Long.toHexString(ThreadLocalRandom.current().nextLong() >>> 16);
         try (Broker broker = Broker.embedded(common.directory());
                 Slipring slipring = Slipring.connect(broker.directory())) {
-            broker.ensureTopic(name);
-            try (Topic topic = slipring.attach(name)) {
+            List<String> created = new ArrayList<>();
+            try {
+                broker.ensureTopic(name);
+                created.add(name);
+                for (int number = 1; number <= 2; number++) {
+                    broker.ensureTopic(DemoRoundTrip.topicOf(name, number), ROUND_TRIP);
+                    created.add(DemoRoundTrip.topicOf(name, number));
+                }
                 say(
                         "Starting 2 publishers and 2 subscribers, a JVM each, on topic '%s' in %s",
                         name, Escapes.text(broker.directory().toString()));
-                conduct(slipring, topic);
+                try (Topic topic = slipring.attach(name)) {
+                    conduct(slipring, topic);
+                }
             } finally {
                 // An interrupt would close the channels that deleting needs.
                 boolean interrupted = Thread.interrupted();
-                broker.deleteTopic(name, true);
+                created.forEach(each -> broker.deleteTopic(each, true));
                 if (interrupted) {
                     Thread.currentThread().interrupt();
                 }
@@ -91,6 +103,14 @@ final class DemoCommand implements Callable<Integer> {
                 throw new CommandFailure("mismatch: the two subscribers saw the messages in different orders");
             }
             print(reports, bytes, seconds, paced);
+
+            a.go();
+            b.go();
+            b.hear();
+            print(DemoRoundTrip.Report.parse(a.hear()));
+            say(
+                    "%nOK: both subscribers got all %,d messages, every byte right, in one order.",
+                    2L * messages + 2L * paced);
         }
     }
 
@@ -108,13 +128,22 @@ final class DemoCommand implements Callable<Integer> {
         say(
                 "  rate     %,.0f messages/s, %,.0f MB/s, to each subscriber",
                 2.0 * messages / seconds, bytes / 1e6 / seconds);
+        say("  This includes writing and checking every byte, and the JVMs' warm-up.");
         say("At a steady pace: %,d messages, from publish to handler", 2 * paced);
         for (int i = 0; i < reports.size(); i++) {
             say(
                     "  latency  median %.1f us, 99th percentile %.1f us, at subscriber %d",
                     reports.get(i).medianNanos() / 1e3, reports.get(i).p99Nanos() / 1e3, i + 1);
         }
-        say("%nOK: both subscribers got all %,d messages, every byte right, in one order.", 2L * messages + 2L * paced);
+        say(
+                "  One way, with four JVMs on %d cores: it includes the time spent waiting for a core.",
+                Runtime.getRuntime().availableProcessors());
+    }
+
+    private void print(DemoRoundTrip.Report trips) {
+        say("Round trip: %,d messages of %d B, one at a time, there and back", trips.trips(), DemoRoundTrip.LENGTH);
+        say("  spinning median %,d ns, 99th percentile %,d ns", trips.medianNanos(), trips.p99Nanos());
+        say("  Two JVMs that never sleep, once warm: Slipring's own latency, if two cores are free.");
     }
 
     @SuppressWarnings("AnnotateFormatMethod") // That annotation would be a dependency.

@@ -20,6 +20,7 @@ class DemoCommandTest {
         Run demo = Run.in(directory, "demo", "--messages", 2000).succeeds();
 
         assertThat(demo.out()).contains("messages/s", "median", "OK: both subscribers got all 4,042 messages");
+        assertThat(demo.out()).containsPattern("Round trip: [1-9].*\\R  spinning median [1-9][\\d,]* ns");
         assertNothingIsLeft();
     }
 

@@ -238,7 +238,7 @@ public abstract class Reader extends Client implements Subscription, Waitable {
 
     @Override
     public String toString() {
-        String state = isOpen() ? "" : isClosed() ? ", closed" : ", gone";
+        String state = isOpen() ? "" : isClosed() ? ", closed" : ", closing or gone";
         return "Subscription[topic=" + topic.name + ", " + description + state + "]";
     }
 }
