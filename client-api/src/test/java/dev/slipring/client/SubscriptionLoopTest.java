@@ -157,7 +157,7 @@ class SubscriptionLoopTest extends TopicFixture {
     void refusesWhatCouldNeverWork() {
         create(SMALL).subscribe(durable("held"));
         assertFails(
-                () -> SubscriptionLoop.attaching(slipring, "t", durable("held"), collect, errors::add), Reason.IN_USE);
+                () -> SubscriptionLoop.attaching(slipring, "t", durable("held"), collect, errors::add), Reason.IN_USE, "held");
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> SubscriptionLoop.attaching(slipring, "../t", lossless(), collect, errors::add));
         assertThatIllegalArgumentException()

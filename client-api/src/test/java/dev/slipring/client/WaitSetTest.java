@@ -89,7 +89,7 @@ class WaitSetTest extends TopicFixture {
 
             assertThat(set.await(Duration.ZERO)).isTrue();
             assertThat(set.ready()).containsExactly(doomed);
-            assertFails(() -> pollAll(doomed), Reason.TOPIC_GONE);
+            assertFails(() -> pollAll(doomed), Reason.TOPIC_GONE, "was deleted");
             doomed.close();
             assertThat(set.await(Duration.ZERO)).isFalse();
         }

@@ -51,7 +51,7 @@ final class Connections {
         try {
             // If the socket is full, the sleeper has bytes enough to wake it.
             connection.channel.write(connection.bytes.clear().limit(1));
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             Sockets.close(connection.channel);
             return false;
         }

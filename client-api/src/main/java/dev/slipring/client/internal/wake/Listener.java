@@ -80,7 +80,7 @@ final class Listener implements AutoCloseable {
             } else if (channel.isOpen()) {
                 accept(key.selector());
             }
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             // A connection that cannot be accepted would end every sleep at once.
             failure = e;
             close();

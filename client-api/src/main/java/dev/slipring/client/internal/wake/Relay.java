@@ -55,7 +55,7 @@ final class Relay implements Runnable {
         while (selector.isOpen()) {
             try {
                 selector.select(Listener::drain);
-            } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+            } catch (IOException | RuntimeException | Error e) {
                 if (selector.isOpen() && !warned) {
                     warned = Waiter.warn("virtual threads may wake late", e);
                 }

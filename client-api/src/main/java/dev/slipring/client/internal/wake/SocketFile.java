@@ -112,7 +112,7 @@ public final class SocketFile {
                 attributes = readAttributes();
             }
             address = joined.id << COUNT_BITS | (COUNT.incrementAndGet() & ((1 << COUNT_BITS) - 1));
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             fail(e, nowNanos);
             return;
         }

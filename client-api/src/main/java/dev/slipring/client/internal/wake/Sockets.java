@@ -93,7 +93,7 @@ public final class Sockets {
             if (channel != null) {
                 channel.close();
             }
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             // It carried no data, and nothing more can be done with it.
         }
     }

@@ -83,7 +83,7 @@ public final class Waiter implements AutoCloseable {
             }
             LockSupport.parkNanos(Math.min(nanos, SUB_MILLISECOND_STEP_NANOS));
             return false;
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             // Each socket file finds its listener gone, and starts again.
             close();
             LockSupport.parkNanos(Math.min(nanos, TimeUnit.MILLISECONDS.toNanos(1)));
@@ -183,7 +183,7 @@ public final class Waiter implements AutoCloseable {
         try {
             LoggerFactory.getLogger(Waiter.class).warn("{}: {}", problem, String.valueOf(cause));
             return true;
-        } catch (RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (RuntimeException | Error e) {
             return false;
         }
     }

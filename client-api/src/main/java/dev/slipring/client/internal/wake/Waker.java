@@ -78,7 +78,7 @@ public final class Waker implements AutoCloseable {
                 channel = null;
             }
             return true;
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             return channel != null;
         } finally {
             Sockets.close(channel);
@@ -124,7 +124,7 @@ public final class Waker implements AutoCloseable {
                 close();
             }
             Sockets.close(connect(socket));
-        } catch (IOException | RuntimeException | VirtualMachineError | LinkageError e) {
+        } catch (IOException | RuntimeException | Error e) {
             // The last connection is meant to fail. Any other failure only leaves classes to be loaded later.
         }
     }
