@@ -13,9 +13,8 @@ import dev.slipring.client.internal.subscribe.Reader;
 import dev.slipring.testing.Child;
 import java.io.FileInputStream;
 import java.io.IOException;
-import java.lang.management.ClassLoadingMXBean;
-import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -38,13 +37,26 @@ class ExhaustionTest {
 
     @Test
     void firstWakeUpLoadsNoClass() throws Exception {
-        assertThat(run("nothing", true)).isEqualTo("loaded 0");
+        run("nothing", true);
+
+        List<String> loaded = Files.readAllLines(classLog()).stream()
+                .dropWhile(line -> !line.contains(Before.class.getName()))
+                .toList();
+        String thread = loaded.get(0).substring(0, loaded.get(0).indexOf(']'));
+        assertThat(loaded.stream().skip(1).filter(line -> line.startsWith(thread)))
+                .first()
+                .asString()
+                .contains(After.class.getName());
     }
 
-    private String run(String resource, boolean mustWake) throws Exception {
+    private Path classLog() {
+        return directory.resolve("classes.log");
+    }
+
+    private void run(String resource, boolean mustWake) throws Exception {
         new TopicStore(directory).create("t", TopicOptions.defaults().cells(16).arenaBytes(64 << 10), Sharing.PRIVATE);
         List<String> command = Child.javaCommand(Starved.class, directory, resource);
-        command.addAll(1, List.of("-Xmx16m", "-XX:MaxDirectMemorySize=1m"));
+        command.addAll(1, List.of("-Xmx16m", "-XX:MaxDirectMemorySize=1m", "-Xlog:class+load:file=" + classLog() + ":tid"));
         command.addAll(0, List.of("sh", "-c", "ulimit -n 256 && exec \"$@\"", "sh"));
         try (Slipring slipring = Slipring.connect(directory);
                 Waiter waiter = new Waiter();
@@ -55,7 +67,6 @@ class ExhaustionTest {
             socket.ensure(0);
             reader.announceSleep();
             child.writeLine("go");
-            List<String> lines = child.readAll();
 
             assertThat(child.waitFor()).as(child.errors()).isZero();
             assertThat(reader.poll(message -> {}, 10)).isOne();
@@ -64,9 +75,13 @@ class ExhaustionTest {
                 socket.ensure(0);
                 assertThat(socket.isInDoubt(0)).isTrue();
             }
-            return lines.get(lines.size() - 1);
         }
     }
+
+    /** Loading these marks the publish in the log of classes. */
+    record Before() {}
+
+    record After() {}
 
     static final class Starved {
         private static final List<Object> HOARD = new ArrayList<>(100_000);
@@ -83,8 +98,6 @@ class ExhaustionTest {
                 byte[] payload = new byte[8];
                 publisher.tryPublish(0, payload);
                 Subscription idle = topic.subscribe();
-                ClassLoadingMXBean classes = ManagementFactory.getClassLoadingMXBean();
-                classes.getTotalLoadedClassCount();
                 if (descriptors) {
                     // Classes come from files here, so they must be loaded while that is possible.
                     try (Subscription other = topic.subscribe()) {
@@ -98,16 +111,19 @@ class ExhaustionTest {
                     idle.poll(message -> {}, 1, Duration.ofMillis(20));
                 } else if (args[1].equals("heap")) {
                     hoard(1 << 20, false);
+                } else {
+                    HOARD.add(new Before());
                 }
 
-                long before = classes.getTotalLoadedClassCount();
                 long position = publisher.tryPublish(0, payload);
-                long loaded = classes.getTotalLoadedClassCount() - before;
 
                 release(descriptors);
+                HOARD.add(new After());
                 idle.poll(message -> {}, 1);
                 idle.poll(message -> {}, 1, Duration.ofMillis(2));
-                System.out.println(position < 0 ? "refused" : "loaded " + loaded);
+                if (position < 0) {
+ throw new AssertionError("refused");
+}
             }
         }
 
