@@ -73,7 +73,7 @@ class SubscriptionLoopTest extends TopicFixture {
             loop.close();
             return loop.awaitEnd(Duration.ZERO);
         });
-        Await.until("the close to begin", () -> subscription.toString().matches(".*(closed|closing).*"));
+        Await.until("the close to begin", () -> subscription.toString().contains("closed"));
         assertThat(closing).isNotDone();
         mayReturn.release(3);
 

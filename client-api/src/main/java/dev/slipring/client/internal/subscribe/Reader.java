@@ -74,7 +74,12 @@ public abstract class Reader extends Client implements Subscription, Waitable {
 
     @Override
     public final boolean isClosed() {
-        return isDetached();
+        try {
+            checkOpen();
+            return false;
+        } catch (RuntimeException e) {
+            return e instanceof IllegalStateException;
+        }
     }
 
     @Override
@@ -238,7 +243,7 @@ public abstract class Reader extends Client implements Subscription, Waitable {
 
     @Override
     public String toString() {
-        String state = isOpen() ? "" : isClosed() ? ", closed" : ", closing or gone";
+        String state = isOpen() ? "" : isClosed() ? ", closed" : ", gone";
         return "Subscription[topic=" + topic.name + ", " + description + state + "]";
     }
 }

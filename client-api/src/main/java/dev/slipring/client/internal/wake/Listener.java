@@ -18,12 +18,11 @@ import org.jspecify.annotations.Nullable;
  * and by the {@link Relay} if there is one.
  */
 final class Listener implements AutoCloseable {
-    static final int ID_BITS = 48;
-
+    private static final int COUNT_BITS = 16;
     private static final int BACKLOG = 1024;
 
     /** Drawn at random, and not 0. */
-    final long id = ThreadLocalRandom.current().nextLong(1, 1L << ID_BITS);
+    final long id = ThreadLocalRandom.current().nextLong(1, 1L << (Long.SIZE - COUNT_BITS));
 
     /** The files that lead here. Only the waiting thread uses it. */
     final List<SocketFile> files = new ArrayList<>();
@@ -31,6 +30,7 @@ final class Listener implements AutoCloseable {
     private final ServerSocketChannel channel;
     private final List<SocketChannel> connections = new ArrayList<>();
     private final @Nullable ByteBuffer discarded = Sockets.scratch();
+    private int addresses;
     private volatile @Nullable Runnable onWake;
     private volatile @Nullable Throwable failure;
 
@@ -46,6 +46,15 @@ final class Listener implements AutoCloseable {
                 Sockets.close(channel);
             }
         }
+    }
+
+    /** Returns the id, and a count that differs from the last 65,535. */
+    long newAddress() {
+        return id << COUNT_BITS | (addresses++ & ((1 << COUNT_BITS) - 1));
+    }
+
+    static long idIn(long address) {
+        return address >>> COUNT_BITS;
     }
 
     void register(Selector selector, @Nullable Runnable onWake) throws IOException {

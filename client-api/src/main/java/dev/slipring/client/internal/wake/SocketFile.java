@@ -7,7 +7,6 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +17,6 @@ import org.jspecify.annotations.Nullable;
  * the file changes, so a publisher that finds it the same before and after connecting knows whom it has reached.
  */
 public final class SocketFile {
-    private static final int COUNT_BITS = Long.SIZE - Listener.ID_BITS;
-    private static final AtomicInteger COUNT = new AtomicInteger();
     private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     /** How long after a publisher failed to reach a sound socket the subscriber keeps a short timer. */
@@ -42,10 +39,6 @@ public final class SocketFile {
         this.path = topic.sideFiles.socket(client);
         this.retryAtNanos = nowNanos;
         this.doubtEndsNanos = nowNanos;
-    }
-
-    static long listenerOf(long address) {
-        return address >>> COUNT_BITS;
     }
 
     /**
@@ -101,7 +94,7 @@ public final class SocketFile {
     }
 
     private void make(long nowNanos) {
-        // [address] 0, then the file, then the address; pairs with Waker.connect.
+        // [address] 0, then the file, then the address; pairs with Waker.reach.
         topic.sleepers.setAddress(client, 0);
         try {
             Files.deleteIfExists(path);
@@ -111,7 +104,7 @@ public final class SocketFile {
                 topic.sideFiles.access().applyTo(path);
                 attributes = readAttributes();
             }
-            address = joined.id << COUNT_BITS | (COUNT.incrementAndGet() & ((1 << COUNT_BITS) - 1));
+            address = joined.newAddress();
         } catch (IOException | RuntimeException | Error e) {
             fail(e, nowNanos);
             return;

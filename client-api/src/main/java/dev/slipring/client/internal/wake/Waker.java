@@ -62,27 +62,37 @@ public final class Waker implements AutoCloseable {
     private void wake(int client) {
         long address = sleepers.address(client);
         // A subscriber that is changing its address is awake, and looks for work before it sleeps.
-        if (address != 0 && !Connections.wake(SocketFile.listenerOf(address)) && !connect(client, address)) {
+        if (address != 0 && !reach(client, address)) {
             sleepers.reportUnreached(client, address);
         }
     }
 
-    /** The connection's arrival is itself the wake-up. */
-    private boolean connect(int client, long address) {
-        SocketChannel channel = null;
+    private boolean reach(int client, long address) {
+        boolean reached = false;
         try {
-            channel = connect(topic.sideFiles.socket(client));
-            // [address] the file led to this listener throughout, or else the word has changed; pairs with SocketFile.
-            if (sleepers.address(client) == address) {
-                keep(SocketFile.listenerOf(address), channel);
-                channel = null;
+            long listener = Listener.idIn(address);
+            if (Connections.wake(listener)) {
+                return true;
             }
-            return true;
-        } catch (IOException | RuntimeException | Error e) {
-            return channel != null;
-        } finally {
-            Sockets.close(channel);
+            // The connection's arrival is itself the wake-up.
+            SocketChannel channel = connect(topic.sideFiles.socket(client));
+            reached = true;
+            boolean kept = false;
+            try {
+                // [address] the file led to this listener throughout, or the word has changed; pairs with SocketFile.
+                if (sleepers.address(client) == address) {
+                    keep(listener, channel);
+                    kept = true;
+                }
+            } finally {
+                if (!kept) {
+                    Sockets.close(channel);
+                }
+            }
+        } catch (Throwable e) {
+            // Dead, gone or out of reach, or this JVM has run out of something.
         }
+        return reached;
     }
 
     private static SocketChannel connect(Path socket) throws IOException {
@@ -117,14 +127,14 @@ public final class Waker implements AutoCloseable {
         try {
             Path socket = topic.sideFiles.socket(ThreadLocalRandom.current().nextInt(1 << 30, Integer.MAX_VALUE));
             try (Listener listener = new Listener(socket)) {
-                keep(listener.id, connect(socket));
+                keep(Listener.idIn(listener.newAddress()), connect(socket));
                 Connections.wake(listener.id);
             } finally {
                 Files.deleteIfExists(socket);
                 close();
             }
             Sockets.close(connect(socket));
-        } catch (IOException | RuntimeException | Error e) {
+        } catch (Throwable e) {
             // The last connection is meant to fail. Any other failure only leaves classes to be loaded later.
         }
     }
