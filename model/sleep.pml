@@ -1,7 +1,9 @@
 /*
  * Two sleepers and their publishers: two shared ones, or with EXCLUSIVE one whose commit waits in a store buffer.
- * Once a publish has returned, no sleeper lies in a long sleep, unrung, without having seen it. That holds in every
- * state, so also while another publisher is paused or dead half-way through ringing.
+ * Once a publish has returned, no sleeper lies in a long sleep, unwoken, without having seen it. That holds in every
+ * state, so also while another publisher is paused or dead half-way through waking.
+ *
+ * A socket is one bit here. SleepStepTest covers a subscriber that moves from one listener to another.
  */
 #include "common.h"
 
@@ -9,13 +11,13 @@
 #define MESSAGES 2
 
 byte tail, word, ticket[SLEEPERS];
-bool bell[SLEEPERS];
+bool byteSent[SLEEPERS];
 bool buffered;
 
 byte returned;                  /* ghost: the end of the last publish that has returned */
 byte asleepAt[SLEEPERS] = NONE; /* ghost: the position of a sleeper in a long sleep */
 
-#define NOT_MISSED(s) (asleepAt[s] == NONE || bell[s] || asleepAt[s] >= returned)
+#define NOT_MISSED(s) (asleepAt[s] == NONE || byteSent[s] || asleepAt[s] >= returned)
 
 /* Waker.wakeSleepers */
 inline wakeSleepers() {
@@ -30,7 +32,7 @@ inline wakeSleepers() {
        t = ticket[s];
        if
        :: t != 0 ->
-          bell[s] = true;
+          byteSent[s] = true;
 #ifndef NO_TICKET_CAS
           atomic { CAS(ticket[s], t, 0); t = 0 }
 #else
@@ -69,10 +71,11 @@ active [MESSAGES] proctype publisher() {
 }
 #endif
 
-/* Sleeper.sleep and Sleepers.announce. The second sleeper lies down only once. */
+/* Sleeper.sleep and Sleepers.announce. The second sleeper sleeps only once. */
 proctype sleeper(byte me; byte sleeps) {
   byte position, tickets;
   do
+  :: byteSent[me] -> byteSent[me] = false     /* Waiter.prepare may take in any wake-up from before the announcement */
   :: atomic { tickets < sleeps -> tickets++; ticket[me] = tickets }
 #ifndef NO_GROWING_WORD
      word = (word + 2) | 1;
@@ -93,7 +96,7 @@ proctype sleeper(byte me; byte sleeps) {
 #endif
           asleepAt[me] = position; assert(NOT_MISSED(me))
         }
-        atomic { bell[me] -> bell[me] = false; asleepAt[me] = NONE; position = tail }
+        atomic { byteSent[me] -> asleepAt[me] = NONE; position = tail }
      fi
   od
 }

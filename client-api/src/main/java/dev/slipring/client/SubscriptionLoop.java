@@ -16,8 +16,8 @@ import org.agrona.concurrent.Agent;
  * }</pre>
  *
  * <p>What a handler throws goes to the error handler, and the message is delivered again: at once the first time, and
- * then after pauses that grow to a second. The loop ends when it or its subscription is closed, when it reaches {@link
- * SubscriptionOptions#until}, or when the error handler throws. It closes the subscription as it ends.
+ * then after pauses that grow to a second. The loop ends when it or its subscription is closed, when it reaches
+ * {@link SubscriptionOptions#until}, or when the error handler throws. It closes the subscription as it ends.
  */
 public interface SubscriptionLoop extends AutoCloseable {
     /** Creates a loop over an open subscription. If the topic goes, the error handler is told and the loop ends. */
@@ -56,8 +56,8 @@ public interface SubscriptionLoop extends AutoCloseable {
     SubscriptionLoop start(ThreadFactory threads);
 
     /**
-     * Returns the loop as an agent, in place of starting it. Its {@code doWork} waits for no message, and throws {@code
-     * AgentTerminationException} once the loop has ended.
+     * Returns the loop as an agent, in place of starting it. Its {@code doWork} waits for no message, and throws
+     * {@code AgentTerminationException} once the loop has ended.
      *
      * @throws IllegalStateException if the loop is closed, started or already an agent
      */

@@ -85,8 +85,8 @@ class SubscriptionLoopTest extends TopicFixture {
 
     @Test
     void endsQuietlyWithItsConnectionAndLoudlyWithItsTopic() throws Exception {
-        SubscriptionLoop orphaned =
-                SubscriptionLoop.of(create(SMALL).subscribe(), collect, errors::add).start();
+        SubscriptionLoop orphaned = SubscriptionLoop.of(create(SMALL).subscribe(), collect, errors::add)
+                .start();
         SubscriptionLoop disconnected;
         try (Slipring other = Slipring.connect(directory)) {
             disconnected = SubscriptionLoop.attaching(other, "t", lossless(), collect, errors::add)
@@ -157,7 +157,9 @@ class SubscriptionLoopTest extends TopicFixture {
     void refusesWhatCouldNeverWork() {
         create(SMALL).subscribe(durable("held"));
         assertFails(
-                () -> SubscriptionLoop.attaching(slipring, "t", durable("held"), collect, errors::add), Reason.IN_USE, "held");
+                () -> SubscriptionLoop.attaching(slipring, "t", durable("held"), collect, errors::add),
+                Reason.IN_USE,
+                "held");
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> SubscriptionLoop.attaching(slipring, "../t", lossless(), collect, errors::add));
         assertThatIllegalArgumentException()

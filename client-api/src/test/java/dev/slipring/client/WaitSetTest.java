@@ -129,7 +129,9 @@ class WaitSetTest extends TopicFixture {
                 asleep(wait);
                 publish(publisher, 0, 1, 0);
                 assertThat(wait.get()).isTrue();
-                assertThat(set.ready()).hasSize(1).allMatch(ready -> pollAll(ready).size() == 1);
+                assertThat(set.ready())
+                        .hasSize(1)
+                        .allMatch(ready -> pollAll(ready).size() == 1);
             }
             assertThat(WaitingTest.openSockets() - before).isLessThanOrEqualTo(5);
         }

@@ -73,16 +73,6 @@ public abstract class Reader extends Client implements Subscription, Waitable {
     }
 
     @Override
-    public final boolean isClosed() {
-        try {
-            checkOpen();
-            return false;
-        } catch (RuntimeException e) {
-            return e instanceof IllegalStateException;
-        }
-    }
-
-    @Override
     public final int poll(MessageHandler handler, int limit) {
         return poll(handler, limit, 0, -1);
     }

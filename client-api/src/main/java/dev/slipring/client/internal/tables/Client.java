@@ -131,6 +131,11 @@ public abstract class Client implements AutoCloseable {
         return state == OPEN;
     }
 
+    /** Returns whether a close has begun, as opposed to the topic having gone. */
+    public final boolean isClosed() {
+        return state >= CLOSING;
+    }
+
     public final boolean isDetached() {
         return detached.get();
     }

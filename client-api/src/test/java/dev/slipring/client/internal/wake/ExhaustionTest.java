@@ -56,7 +56,8 @@ class ExhaustionTest {
     private void run(String resource, boolean mustWake) throws Exception {
         new TopicStore(directory).create("t", TopicOptions.defaults().cells(16).arenaBytes(64 << 10), Sharing.PRIVATE);
         List<String> command = Child.javaCommand(Starved.class, directory, resource);
-        command.addAll(1, List.of("-Xmx16m", "-XX:MaxDirectMemorySize=1m", "-Xlog:class+load:file=" + classLog() + ":tid"));
+        command.addAll(
+                1, List.of("-Xmx16m", "-XX:MaxDirectMemorySize=1m", "-Xlog:class+load:file=" + classLog() + ":tid"));
         command.addAll(0, List.of("sh", "-c", "ulimit -n 256 && exec \"$@\"", "sh"));
         try (Slipring slipring = Slipring.connect(directory);
                 Waiter waiter = new Waiter();
@@ -122,8 +123,8 @@ class ExhaustionTest {
                 idle.poll(message -> {}, 1);
                 idle.poll(message -> {}, 1, Duration.ofMillis(2));
                 if (position < 0) {
- throw new AssertionError("refused");
-}
+                    throw new AssertionError("refused");
+                }
             }
         }
 
