@@ -18,11 +18,6 @@
     </dependency>
     <dependency>
       <groupId>dev.slipring</groupId>
-      <artifactId>broker</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.slipring</groupId>
       <artifactId>test-support</artifactId>
       <scope>test</scope>
     </dependency>

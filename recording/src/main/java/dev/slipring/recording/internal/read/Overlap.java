@@ -26,7 +26,7 @@ public final class Overlap implements MessageHandler {
     private final int epoch;
     private @Nullable BlockMessages recorded;
     private boolean inBlock;
-    private boolean onMessage;
+    
     private boolean ended;
     private boolean differs;
 
@@ -74,8 +74,9 @@ public final class Overlap implements MessageHandler {
         if (ended || recorded == null || cursor.header.kind != Header.MESSAGES || cursor.header.first > message.position()) {
             return;
         }
-        do {
-            onMessage = recorded.advance();
+        boolean onMessage;
+ do {
+ onMessage = recorded.advance();
         } while (onMessage && recorded.position() < message.position());
         differs |= !onMessage
                 || recorded.position() != message.position()

@@ -73,7 +73,12 @@ public final class Segments {
     }
 
     public @Nullable Mark mark() throws IOException {
-        return Mark.read(layout.mark(), markValue);
+        Mark mark = Mark.read(layout.mark(), markValue);
+        if (mark != null && recording != 0 && mark.last().recording != recording) {
+            throw new SlipringException(
+                    Reason.NOT_FOUND, "the recording in " + layout.directory() + " was replaced by another while in use.");
+        }
+        return mark;
     }
 
     public boolean exists(int segment) {

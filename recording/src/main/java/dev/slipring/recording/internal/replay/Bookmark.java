@@ -112,7 +112,10 @@ final class Bookmark implements Closeable {
     void start(Progress progress) throws IOException {
         acknowledged.copyFrom(progress);
         saved.copyFrom(progress);
-        holdBehindMark(saved);
+        // A place that was saved is on disk, even if a power cut has since set the mark back.
+        if (!Files.exists(path)) {
+            holdBehindMark(saved);
+        }
         encode();
         file = TwinFile.open(disk, path, value);
         saver.start();
@@ -187,11 +190,11 @@ final class Bookmark implements Closeable {
         return all;
     }
 
-    /** Returns whether the place had to be moved back. One that was saved before a power cut set the mark back stays. */
+    /** Returns whether the place had to be moved back.  */
     private boolean holdBehindMark(Progress progress) throws IOException {
         Mark mark = segments.mark();
         long touched = progress.position + (progress.index > 0 ? 1 : 0);
-        if (mark == null || (file == null && Files.exists(path)) || !mark.last().finish().isBefore(progress.epoch, touched)) {
+        if (mark == null ||  !mark.last().finish().isBefore(progress.epoch, touched)) {
             return false;
         }
         progress.moveTo(mark.last().finish());

@@ -25,6 +25,12 @@ final class Bounds {
     void start(Progress progress) throws IOException {
         if (request.fromPosition == Request.NONE) {
             progress.notBefore = Math.max(0, request.fromTime);
+            Header oldest = segments.head(segments.first(segments.mark()));
+            // A name is owed all that is kept now, even if it reads nothing until retention has taken some.
+            if (!request.name.isEmpty() && progress.notBefore == 0 && oldest != null) {
+                progress.moveTo(oldest.start());
+                progress.topicId = oldest.topicId;
+            }
             return;
         }
         Header end = lastOfTopic();
