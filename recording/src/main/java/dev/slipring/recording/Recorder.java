@@ -1,13 +1,13 @@
 package dev.slipring.recording;
 
-import java.time.Duration;
-import java.util.List;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.record.RunningRecorder;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
-import dev.slipring.recording.internal.record.Statuses;
 import dev.slipring.client.Topic;
+import dev.slipring.recording.internal.record.RunningRecorder;
+import dev.slipring.recording.internal.record.Statuses;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 
 /**
  * Records a topic to a directory, on threads of its own. Thread-safe.
@@ -69,8 +69,9 @@ public interface Recorder extends AutoCloseable {
     void await() throws InterruptedException;
 
     /**
-     * Records and syncs what has been published so far, as far as the disk has room, and stops. The durable subscription
-     * stays; to end recording for good, delete it with {@link Topic#deleteSubscription} and {@link RecorderStatus#name}.
+     * Records and syncs what has been published so far, as far as the disk has room, and stops. The durable
+     * subscription stays; to end recording for good, delete it with {@link Topic#deleteSubscription} and
+     * {@link RecorderStatus#name}.
      *
      * @throws SlipringException if the recorder failed
      */

@@ -1,7 +1,7 @@
 package dev.slipring.recording;
 
-import java.time.Duration;
 import dev.slipring.recording.internal.record.Settings;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
 /** How much a recorder keeps, and whether publishers wait for it. Immutable: each setter returns a changed copy. */
@@ -33,8 +33,8 @@ public final class RecorderOptions {
     }
 
     /**
-     * Deletes a segment once all its messages are older than this, which is at least a second. A segment spans at most an
-     * eighth of it.
+     * Deletes a segment once all its messages are older than this, which is at least a second. A segment spans at most
+     * an eighth of it.
      */
     public RecorderOptions keepAge(Duration age) {
         if (age.compareTo(Duration.ofSeconds(1)) < 0) {

@@ -1,14 +1,14 @@
 package dev.slipring.recording;
 
-import java.util.function.Consumer;
-import dev.slipring.client.internal.support.Failures;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import dev.slipring.recording.internal.replay.OpenReplay;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.internal.support.Failures;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.recording.internal.read.Survey;
+import dev.slipring.recording.internal.replay.OpenReplay;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.Consumer;
 
 /**
  * A directory that a {@link Recorder} writes, or once wrote. Reading it needs no recorder, no topic, and only

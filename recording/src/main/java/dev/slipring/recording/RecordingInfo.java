@@ -1,10 +1,10 @@
 package dev.slipring.recording;
 
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import dev.slipring.client.Topic;
-import dev.slipring.client.TopicOptions;
 
 /** What a recording has at one moment. Immutable. */
 public interface RecordingInfo {

@@ -22,6 +22,8 @@ public interface Replay extends Subscription {
      */
     long timeNanos();
 
-    /** Returns, to a handler, the id of the topic that its message was published to. With the position, that names it. */
+    /**
+     * Returns, to a handler, the id of the topic that its message was published to. With the position, that names it.
+     */
     long topicId();
 }

@@ -1,13 +1,13 @@
 package dev.slipring.recording;
 
-import java.util.function.Consumer;
-import java.time.Instant;
-import dev.slipring.client.internal.support.Names;
-import java.util.Objects;
-import dev.slipring.recording.internal.replay.Request;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.internal.support.Names;
 import dev.slipring.recording.internal.format.WallClock;
+import dev.slipring.recording.internal.replay.Request;
+import java.time.Instant;
+import java.util.Objects;
+import java.util.function.Consumer;
 
 /**
  * Where a replay starts and ends, and what it sees. Immutable: each setter returns a changed copy.
@@ -69,25 +69,25 @@ public final class ReplayOptions {
     }
 
     /**
-     * Goes on past the recording's end. The replay joins the topic in this connection's directory once it has caught up,
-     * and goes back to disk whenever it is overrun or the topic has gone, with no gap and no repeat.
+     * Goes on past the recording's end. The replay joins the topic in this connection's directory once it has caught
+     * up, and goes back to disk whenever it is overrun or the topic has gone, with no gap and no repeat.
      */
     public ReplayOptions follow(Slipring slipring) {
         return with(copy -> copy.topics = slipring.directory());
     }
 
     /**
-     * Keeps the replay's place in the recording's directory, under a name that has one holder at a time. The start counts
-     * only when the name is new. The place is saved on close and every 100 ms, and is never ahead of what the recorder
-     * has synced; after a kill or a power cut, what came after it is delivered again.
+     * Keeps the replay's place in the recording's directory, under a name that has one holder at a time. The start
+     * counts only when the name is new. The place is saved on close and every 100 ms, and is never ahead of what the
+     * recorder has synced; after a kill or a power cut, what came after it is delivered again.
      */
     public ReplayOptions named(String name) {
         return with(copy -> copy.name = Names.check("replay", name));
     }
 
     /**
-     * Moves a named replay's place only on {@link Replay#acknowledge()}, rather than when the handler returns. Call that
-     * from the polling thread. A position given to it is one of the topic that the replay has reached.
+     * Moves a named replay's place only on {@link Replay#acknowledge()}, rather than when the handler returns. Call
+     * that from the polling thread. A position given to it is one of the topic that the replay has reached.
      */
     public ReplayOptions manualAcknowledge() {
         return with(copy -> copy.manualAcknowledge = true);

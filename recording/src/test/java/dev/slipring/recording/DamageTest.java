@@ -1,19 +1,20 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import dev.slipring.testing.Await;
-import dev.slipring.recording.internal.format.Description;
-import java.nio.file.Files;
-import dev.slipring.recording.internal.format.Header;
-import java.util.List;
-import java.nio.file.Path;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.testing.Await;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import org.junit.jupiter.api.Test;
-import dev.slipring.client.TopicOptions;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class DamageTest extends Fixture {
     /** Three segments, of two blocks each at least. */

@@ -1,12 +1,12 @@
 package dev.slipring.recording;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.slipring.testing.Await;
-import java.nio.ByteBuffer;
 import dev.slipring.recording.internal.disk.Disk;
-import java.io.IOException;
 import dev.slipring.recording.internal.disk.LocalDisk;
+import dev.slipring.testing.Await;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** The real disk, which a test can fill up, make fail a sync, or stop from finishing one. */
 final class FaultyDisk implements Disk {

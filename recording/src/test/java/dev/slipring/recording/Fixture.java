@@ -1,35 +1,36 @@
 package dev.slipring.recording;
 
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import java.util.Arrays;
-import dev.slipring.testing.Await;
-import dev.slipring.client.Batch;
-import org.junit.jupiter.api.BeforeEach;
-import dev.slipring.recording.internal.disk.Disk;
-import java.nio.channels.FileChannel;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import dev.slipring.recording.internal.format.Layout;
-import java.util.List;
-import dev.slipring.client.MessageHandler;
-import java.nio.file.Path;
-import dev.slipring.client.Publisher;
-import java.io.RandomAccessFile;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.recording.internal.record.RunningRecorder;
-import dev.slipring.client.internal.admin.Sharing;
-import dev.slipring.client.Slipring;
-import dev.slipring.client.SlipringException;
-import java.util.SplittableRandom;
-import java.nio.file.StandardOpenOption;
-import org.junit.jupiter.api.io.TempDir;
-import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
-import dev.slipring.client.Topic;
-import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.admin.TopicStore;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.slipring.client.Batch;
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.record.RunningRecorder;
+import dev.slipring.testing.Await;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
 
 /** A topic and a directory to record it to. Message number n has the tag n, and a payload that follows from n. */
 abstract class Fixture {
@@ -198,6 +199,7 @@ abstract class Fixture {
     static void assertFails(Reason reason, String text, ThrowingCallable call) {
         assertThatThrownBy(call)
                 .hasMessageContaining(text)
-                .isInstanceOfSatisfying(SlipringException.class, e -> assertThat(e.reason()).isEqualTo(reason));
+                .isInstanceOfSatisfying(
+                        SlipringException.class, e -> assertThat(e.reason()).isEqualTo(reason));
     }
 }

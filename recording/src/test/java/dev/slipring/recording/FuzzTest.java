@@ -1,33 +1,46 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Layout;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.zip.CRC32C;
 import java.nio.file.Files;
-import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
-import dev.slipring.recording.internal.format.Layout;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.Random;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.SlipringException;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
 import java.util.TreeMap;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.Stream;
+import java.util.zip.CRC32C;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 
 /** Spoils a recording's files at random. {@code -Dfuzz.rounds} and {@code -Dfuzz.seed} make a longer search. */
 class FuzzTest extends Fixture {
     private static final int ROUNDS = Integer.getInteger("fuzz.rounds", 500);
     private static final long SEED = Long.getLong("fuzz.seed", 1);
     private static final long[] EDGES = {
-        0, 1, 2, 3, 8, -1, -2, 1 << 28, Integer.MAX_VALUE, Integer.MIN_VALUE, Layout.MAX_SEGMENT, Long.MAX_VALUE, Long.MIN_VALUE
+        0,
+        1,
+        2,
+        3,
+        8,
+        -1,
+        -2,
+        1 << 28,
+        Integer.MAX_VALUE,
+        Integer.MIN_VALUE,
+        Layout.MAX_SEGMENT,
+        Long.MAX_VALUE,
+        Long.MIN_VALUE
     };
 
     private final Map<Path, byte[]> sound = new TreeMap<>();
@@ -51,7 +64,9 @@ class FuzzTest extends Fixture {
             replay.poll(m -> {}, 7);
         }
         try (Stream<Path> files = Files.walk(directory)) {
-            for (Path file : files.filter(f -> Files.isRegularFile(f) && !f.toString().endsWith(".lock")).toList()) {
+            for (Path file : files.filter(
+                            f -> Files.isRegularFile(f) && !f.toString().endsWith(".lock"))
+                    .toList()) {
                 sound.put(file, Files.readAllBytes(file));
             }
         }
@@ -73,7 +88,9 @@ class FuzzTest extends Fixture {
             if (!causes().contains(Gap.Cause.DAMAGED)) {
                 assertThat(read).as("round " + round).hasSize(published);
             }
-            assertThat(Recording.open(directory).verify(gap -> {})).as("round " + round).isEqualTo(read.size());
+            assertThat(Recording.open(directory).verify(gap -> {}))
+                    .as("round " + round)
+                    .isEqualTo(read.size());
             restore();
         }
     }
@@ -91,7 +108,11 @@ class FuzzTest extends Fixture {
                 }
             }
             Instant recently = Instant.now().minusMillis(random.nextInt(2000));
-            List<ReplayOptions> starts = new ArrayList<>(List.of(ALL, ALL.from(random.nextInt(12)), ALL.from(recently), ALL.topicId(1).from(1)));
+            List<ReplayOptions> starts = new ArrayList<>(List.of(
+                    ALL,
+                    ALL.from(random.nextInt(12)),
+                    ALL.from(recently),
+                    ALL.topicId(1).from(1)));
             if (round % 25 == 0) {
                 starts.add(ALL.named("a"));
             }
@@ -122,7 +143,9 @@ class FuzzTest extends Fixture {
     }
 
     private Path pick(Random random) {
-        List<Path> files = sound.keySet().stream().filter(file -> sound.get(file).length > 0).toList();
+        List<Path> files = sound.keySet().stream()
+                .filter(file -> sound.get(file).length > 0)
+                .toList();
         return files.get(random.nextInt(files.size()));
     }
 
@@ -164,7 +187,9 @@ class FuzzTest extends Fixture {
         }
         int block = blocks.get(random.nextInt(blocks.size()));
         int at = Math.min(block + 4 * random.nextInt(segment ? 40 : 22), bytes.length - Long.BYTES);
-        long value = random.nextBoolean() ? EDGES[random.nextInt(EDGES.length)] : fields.getLong(at) + random.nextInt(19) - 9;
+        long value = random.nextBoolean()
+                ? EDGES[random.nextInt(EDGES.length)]
+                : fields.getLong(at) + random.nextInt(19) - 9;
         if (random.nextBoolean()) {
             fields.putLong(at, value);
         } else {

@@ -1,25 +1,27 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import dev.slipring.testing.Await;
-import java.time.Duration;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.slipring.client.Message;
-import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermission;
-import java.nio.file.attribute.PosixFilePermissions;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.admin.Sharing;
-import java.nio.file.StandardCopyOption;
-import java.util.stream.Stream;
 import dev.slipring.client.Subscription;
-import org.junit.jupiter.api.Test;
 import dev.slipring.client.TopicOptions;
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.testing.Await;
+import java.io.IOException;
+import java.lang.reflect.Modifier;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 
 class RecorderTest extends Fixture {
     private static final RecorderOptions LOSSLESS = RecorderOptions.defaults();
@@ -77,14 +79,25 @@ class RecorderTest extends Fixture {
         open(ALL.named("reader")).close();
         try (Stream<Path> files = Files.walk(directory)) {
             for (Path file : files.toList()) {
-                assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file))).endsWith("------");
+                assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
+                        .endsWith("------");
             }
         }
     }
 
     @Test
     void createsTheTopicAgainAsItWasAfterAReboot() throws Exception {
-        TopicOptions options = SMALL.maxPublishers(3).maxSubscriptions(5).maxRetained(7).lastValues(10, 24);
+        TopicOptions options = SMALL.cellSize(256)
+                .maxPublishers(3)
+                .maxSubscriptions(5)
+                .maxRetained(7)
+                .lastValues(10, 24);
+        assertThat(TopicOptions.class.getDeclaredMethods())
+                .as("a description must keep every option, and this test must set it")
+                .filteredOn(method -> Modifier.isPublic(method.getModifiers()) && method.getParameterCount() == 0)
+                .filteredOn(method -> method.getReturnType().isPrimitive())
+                .allSatisfy(getter ->
+                        assertThat(getter.invoke(options)).isNotEqualTo(getter.invoke(TopicOptions.defaults())));
         String group = Files.getAttribute(root, "unix:gid").toString();
         store.create(TOPIC, options, Sharing.withGroup(group));
         attach();
@@ -119,7 +132,10 @@ class RecorderTest extends Fixture {
         assertThat(replay(ALL)).containsSequence(9, 10 + lost).hasSize(210 - lost);
         assertThat(causes()).containsExactly(Gap.Cause.RESTARTED, Gap.Cause.UNRECORDED);
         assertThat(List.of(gaps.get(1).from(), gaps.get(1).to())).containsExactly(0L, (long) lost);
-        assertFails(Reason.POSITION_NOT_KEPT, "not known to be on disk", () -> Recorder.awaitSynced(topic, 0, Await.PATIENCE));
+        assertFails(
+                Reason.POSITION_NOT_KEPT,
+                "not known to be on disk",
+                () -> Recorder.awaitSynced(topic, 0, Await.PATIENCE));
     }
 
     @Test
@@ -204,7 +220,10 @@ class RecorderTest extends Fixture {
             disk.stallSyncs = true;
             long position = publish(1, 10);
             Await.until("the write", () -> replay(ALL).size() == 1);
-            assertFails(Reason.TIMED_OUT, "synced up to 0", () -> Recorder.awaitSynced(topic, position, Duration.ofMillis(20)));
+            assertFails(
+                    Reason.TIMED_OUT,
+                    "synced up to 0",
+                    () -> Recorder.awaitSynced(topic, position, Duration.ofMillis(20)));
             assertThat(recorder.status().lag()).isEqualTo(1);
             disk.stallSyncs = false;
             Recorder.awaitSynced(topic, position, Await.PATIENCE);
@@ -276,7 +295,8 @@ class RecorderTest extends Fixture {
             publish(1, 10);
             Await.until("the report", () -> recorder.status().diskFull());
             for (; published < 100_000; published++) {
-                assertThat(publisher.tryPublish(published, payload(published, 10))).isNotNegative();
+                assertThat(publisher.tryPublish(published, payload(published, 10)))
+                        .isNotNegative();
             }
             disk.full = false;
             Await.until("room", () -> !recorder.status().diskFull());
@@ -284,7 +304,9 @@ class RecorderTest extends Fixture {
         List<Integer> recorded = replay(ALL);
         assertThat(recorded).isSorted().doesNotHaveDuplicates().endsWith(published - 1);
         assertThat(causes()).containsOnly(Gap.Cause.UNRECORDED);
-        assertThat(recorded.size() + gaps.stream().mapToLong(gap -> gap.to() - gap.from()).sum()).isEqualTo(published);
+        assertThat(recorded.size()
+                        + gaps.stream().mapToLong(gap -> gap.to() - gap.from()).sum())
+                .isEqualTo(published);
     }
 
     @Test

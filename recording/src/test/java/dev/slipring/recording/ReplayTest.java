@@ -1,25 +1,26 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import dev.slipring.testing.Await;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.nio.file.Files;
-import java.time.Instant;
-import java.util.List;
-import java.util.Objects;
-import java.nio.file.Path;
-import java.util.Random;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.RetainedMessage;
-import java.nio.file.StandardCopyOption;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
-import dev.slipring.client.TopicOptions;
-import org.agrona.concurrent.UnsafeBuffer;
-import dev.slipring.client.WaitSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.slipring.client.RetainedMessage;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.WaitSet;
+import dev.slipring.testing.Await;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
 
 class ReplayTest extends Fixture {
     private static final RecorderOptions ONE_MIB = RecorderOptions.defaults().keepBytes(1 << 20);
@@ -34,17 +35,21 @@ class ReplayTest extends Fixture {
         List<Long> times = new ArrayList<>();
         List<Long> positions = new ArrayList<>();
         try (Replay replay = open(ALL)) {
-            replay.poll(m -> {
-                times.add(replay.timeNanos());
-                positions.add(m.position());
-            }, Integer.MAX_VALUE);
+            replay.poll(
+                    m -> {
+                        times.add(replay.timeNanos());
+                        positions.add(m.position());
+                    },
+                    Integer.MAX_VALUE);
         }
         assertThat(times).hasSize(3000).isSorted();
         assertThat(Instant.EPOCH.plusNanos(times.get(0))).isBetween(after.minus(Await.PATIENCE), after);
         for (int from : new int[] {0, 1, 299, 599, 600, 601, 1500, 2399, 2900}) {
             int to = from + 99;
-            assertThat(replay(ALL.from(positions.get(from)).until(positions.get(to)))).isEqualTo(numbers(from, to));
-            ReplayOptions byTime = ALL.from(Instant.EPOCH.plusNanos(times.get(from))).until(Instant.EPOCH.plusNanos(times.get(to)));
+            assertThat(replay(ALL.from(positions.get(from)).until(positions.get(to))))
+                    .isEqualTo(numbers(from, to));
+            ReplayOptions byTime =
+                    ALL.from(Instant.EPOCH.plusNanos(times.get(from))).until(Instant.EPOCH.plusNanos(times.get(to)));
             assertThat(replay(byTime)).isEqualTo(numbers(times.indexOf(times.get(from)), times.indexOf(times.get(to))));
             assertThat(gaps).isEmpty();
         }
@@ -112,7 +117,8 @@ class ReplayTest extends Fixture {
             });
             Random random = new Random(1);
             while (seen.size() < 40_000) {
-                assertThat(replay.poll(into(seen), 1 + random.nextInt(100), Await.PATIENCE)).isPositive();
+                assertThat(replay.poll(into(seen), 1 + random.nextInt(100), Await.PATIENCE))
+                        .isPositive();
                 if (random.nextInt(40) == 0) {
                     Thread.sleep(10);
                 }
@@ -185,7 +191,6 @@ class ReplayTest extends Fixture {
         recordSegment(3, 10);
         List<Integer> seen = new ArrayList<>();
         try (Replay replay = open(ALL.follow(slipring));
-                
                 WaitSet set = WaitSet.of(replay)) {
             assertThat(set.await(Await.PATIENCE)).isTrue();
             pollUntilLive(replay, seen);
@@ -209,7 +214,8 @@ class ReplayTest extends Fixture {
         CompletableFuture.runAsync(replay::close, CompletableFuture.delayedExecutor(50, TimeUnit.MILLISECONDS));
         assertThatThrownBy(() -> replay.poll(m -> {}, 1, Await.PATIENCE)).isInstanceOf(IllegalStateException.class);
         for (int number = 0; number < 2; number++) {
-            assertThat(kept.get(number).payload().compareTo(new UnsafeBuffer(payload(number, 100)))).isZero();
+            assertThat(kept.get(number).payload().compareTo(new UnsafeBuffer(payload(number, 100))))
+                    .isZero();
         }
     }
 

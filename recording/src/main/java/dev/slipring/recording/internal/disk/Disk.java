@@ -1,8 +1,8 @@
 package dev.slipring.recording.internal.disk;
 
-import java.nio.ByteBuffer;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 
 /** The changes that are made to a recording's files. None is safe from a power cut before its own kind of sync. */

@@ -1,12 +1,12 @@
 package dev.slipring.recording.internal.format;
 
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.support.Sizes;
+import dev.slipring.ring.internal.FixedBuffer;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.zip.CRC32C;
-import dev.slipring.ring.internal.FixedBuffer;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.support.Sizes;
-import dev.slipring.client.SlipringException;
 
 /** Off-heap memory for blocks, as a channel, a checksum and plain access each need it. For one thread at a time. */
 public final class Bytes {

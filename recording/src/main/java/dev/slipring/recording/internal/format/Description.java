@@ -1,10 +1,10 @@
 package dev.slipring.recording.internal.format;
 
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.support.Names;
 import java.util.HashMap;
 import java.util.Map;
-import dev.slipring.client.internal.support.Names;
 import org.jspecify.annotations.Nullable;
-import dev.slipring.client.TopicOptions;
 
 /**
  * What a segment says of itself: enough to create its topic again, and to know what came before it. Every segment
@@ -38,6 +38,7 @@ public record Description(Source source, Place previous) {
                 + "\nowner=" + source.owner()
                 + "\ngroup=" + source.group()
                 + "\ncells=" + options.cells()
+                + "\ncell-size=" + options.cellSize()
                 + "\narena=" + options.arenaBytes()
                 + "\nmax-publishers=" + options.maxPublishers()
                 + "\nmax-subscriptions=" + options.maxSubscriptions()
@@ -54,7 +55,8 @@ public record Description(Source source, Place previous) {
     /** Returns null if the body is no description. Unknown keys are ignored. */
     public static @Nullable Description decode(Bytes bytes, int at) {
         Map<String, String> values = new HashMap<>();
-        for (String line : bytes.memory.getStringWithoutLengthAscii(at, BODY_BYTES).split("\n", -1)) {
+        for (String line :
+                bytes.memory.getStringWithoutLengthAscii(at, BODY_BYTES).split("\n", -1)) {
             int equals = line.indexOf('=');
             if (equals > 0) {
                 values.put(line.substring(0, equals), line.substring(equals + 1));
@@ -68,7 +70,8 @@ public record Description(Source source, Place previous) {
                     number(values, "inode"),
                     integer(values, "owner"),
                     integer(values, "group"));
-            return new Description(source, new Place(integer(values, "previous-epoch"), number(values, "previous-end")));
+            return new Description(
+                    source, new Place(integer(values, "previous-epoch"), number(values, "previous-end")));
         } catch (IllegalArgumentException e) {
             return null;
         }
@@ -77,6 +80,7 @@ public record Description(Source source, Place previous) {
     private static TopicOptions options(Map<String, String> values) {
         TopicOptions options = TopicOptions.defaults()
                 .cells(number(values, "cells"))
+                .cellSize(integer(values, "cell-size"))
                 .arenaBytes(number(values, "arena"))
                 .maxPublishers(integer(values, "max-publishers"))
                 .maxSubscriptions(integer(values, "max-subscriptions"))

@@ -1,9 +1,9 @@
 package dev.slipring.recording.internal.format;
 
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.ring.internal.FixedBuffer;
 import java.nio.file.Path;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.SlipringException;
 
 /**
  * The start of a block. It says all that is needed to deliver the block, so that damage elsewhere does not cost it.

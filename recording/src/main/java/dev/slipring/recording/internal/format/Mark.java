@@ -1,8 +1,8 @@
 package dev.slipring.recording.internal.format;
 
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The synced mark, which tells a torn tail from damage, and retention from a missing segment. It is written only after

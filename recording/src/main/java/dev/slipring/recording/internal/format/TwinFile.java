@@ -1,12 +1,12 @@
 package dev.slipring.recording.internal.format;
 
-import java.nio.ByteBuffer;
-import java.io.Closeable;
 import dev.slipring.recording.internal.disk.Disk;
-import java.io.IOException;
-import java.util.Objects;
-import java.nio.file.Path;
 import dev.slipring.recording.internal.disk.ReadOnlyFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Objects;
 
 /**
  * A small value that is overwritten in place, and so needs no room on a full disk. It has two slots, in different

@@ -2,8 +2,8 @@ package dev.slipring.recording.internal.format;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.function.LongSupplier;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 
 /** Nanoseconds since 1970, without allocating. It follows the system's clock within a second. For one thread. */
 public final class WallClock implements LongSupplier {

@@ -1,16 +1,16 @@
 package dev.slipring.recording.internal.read;
 
-import java.io.Closeable;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.Mark;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
 import dev.slipring.recording.internal.format.Place;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Walks a recording's blocks in order, while a recorder appends and deletes.
@@ -99,10 +99,14 @@ public final class BlockCursor implements Closeable {
     private Step arrive() {
         if (!problem.isEmpty() || (epoch != 0 && (header.epoch != epoch || header.first != position))) {
             Description description = reader.description();
-            Place previous = description == null || description.previous().epoch() == 0 ? header.start() : description.previous();
-            if (problem.isEmpty() && (header.epoch <= epoch || previous.epoch() != epoch || previous.position() != position)) {
+            Place previous = description == null || description.previous().epoch() == 0
+                    ? header.start()
+                    : description.previous();
+            if (problem.isEmpty()
+                    && (header.epoch <= epoch || previous.epoch() != epoch || previous.position() != position)) {
                 problem = offset == 0
-                        ? segments.layout.segment(segment - 1) + " is cut short, or is not what came before offset 0 of the next segment"
+                        ? segments.layout.segment(segment - 1)
+                                + " is cut short, or is not what came before offset 0 of the next segment"
                         : segments.layout.segment(segment) + " has a block out of order at offset " + offset;
             }
             if (!problem.isEmpty()) {
@@ -139,7 +143,9 @@ public final class BlockCursor implements Closeable {
             reader.close();
             return true;
         }
-        long synced = sealed || mark == null ? length : marked == segment ? mark.last().nextOffset() : 0;
+        long synced = sealed || mark == null
+                ? length
+                : marked == segment ? mark.last().nextOffset() : 0;
         // A segment gets its name only once its descriptions are synced.
         synced = Math.max(synced, Description.BOTH_BYTES);
         if (offset < synced) {
@@ -190,7 +196,9 @@ public final class BlockCursor implements Closeable {
     private void noteMissing(int last) {
         Layout layout = segments.layout;
         note(layout.segment(segment) + " is missing"
-                + (last == segment ? "" : ", as are all up to " + layout.segment(last).getFileName()));
+                + (last == segment
+                        ? ""
+                        : ", as are all up to " + layout.segment(last).getFileName()));
     }
 
     private void note(String more) {

@@ -1,14 +1,14 @@
 package dev.slipring.recording.internal.read;
 
-import org.agrona.DirectBuffer;
-import dev.slipring.ring.internal.FixedBuffer;
-import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.client.Message;
-import org.jspecify.annotations.Nullable;
+import dev.slipring.client.RetainedMessage;
 import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.client.internal.subscribe.Retained;
-import dev.slipring.client.RetainedMessage;
+import dev.slipring.recording.internal.format.Frames;
+import dev.slipring.ring.internal.FixedBuffer;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Walks the messages of a block that has been checked. It is the message that it is on, and that one's payload. */
 public final class BlockMessages extends PayloadView implements Message {

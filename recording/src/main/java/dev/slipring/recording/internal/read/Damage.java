@@ -30,7 +30,9 @@ public record Damage(String problem, long topicId, Place from, Place to) {
                 Gap.Cause.DAMAGED,
                 topicId,
                 from.position(),
-                to.epoch() != 0 && (bounded || from.epoch() == 0) ? Math.max(from.position(), to.position()) : Long.MAX_VALUE,
+                to.epoch() != 0 && (bounded || from.epoch() == 0)
+                        ? Math.max(from.position(), to.position())
+                        : Long.MAX_VALUE,
                 problem + ": " + lost);
     }
 }

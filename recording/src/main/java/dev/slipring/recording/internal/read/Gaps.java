@@ -29,14 +29,19 @@ public final class Gaps {
             return of(Gap.Cause.EXPIRED, topicId, from.position(), to.position(), "retention has deleted " + what);
         }
         return from.epoch() == 0
-                ? of(Gap.Cause.EXPIRED, topicId, 0, to.position(), "retention has deleted all before position " + to.position())
+                ? of(
+                        Gap.Cause.EXPIRED,
+                        topicId,
+                        0,
+                        to.position(),
+                        "retention has deleted all before position " + to.position())
                 : of(
                         Gap.Cause.EXPIRED,
                         topicId,
                         from.position(),
                         Long.MAX_VALUE,
-                        "retention has deleted all from position " + from.position() + " up to position " + to.position()
-                                + " of a later topic");
+                        "retention has deleted all from position " + from.position() + " up to position "
+                                + to.position() + " of a later topic");
     }
 
     /** For a topic that ended at a position, and the first block of the next. */

@@ -1,18 +1,18 @@
 package dev.slipring.recording.internal.read;
 
-import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Place;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Compares what a topic still keeps with what was recorded at the same positions. A topic that was restored from a copy
@@ -26,7 +26,7 @@ public final class Overlap implements MessageHandler {
     private final int epoch;
     private @Nullable BlockMessages recorded;
     private boolean inBlock;
-    
+
     private boolean ended;
     private boolean differs;
 
@@ -42,7 +42,8 @@ public final class Overlap implements MessageHandler {
         }
         SubscriptionOptions options = SubscriptionOptions.lossy().until(end.position());
         try (Subscription kept = subscribe(topic, options, from);
-                BlockCursor cursor = new BlockCursor(segments, segments.find(Segments.at(new Place(end.epoch(), kept.position()))))) {
+                BlockCursor cursor = new BlockCursor(
+                        segments, segments.find(Segments.at(new Place(end.epoch(), kept.position()))))) {
             Overlap overlap = new Overlap(cursor, end.epoch());
             for (long at = -1; at != kept.position() && !overlap.differs && !overlap.ended; ) {
                 at = kept.position();
@@ -71,12 +72,15 @@ public final class Overlap implements MessageHandler {
         while (!ended && (!inBlock || cursor.header.end <= message.position())) {
             nextBlock();
         }
-        if (ended || recorded == null || cursor.header.kind != Header.MESSAGES || cursor.header.first > message.position()) {
+        if (ended
+                || recorded == null
+                || cursor.header.kind != Header.MESSAGES
+                || cursor.header.first > message.position()) {
             return;
         }
         boolean onMessage;
- do {
- onMessage = recorded.advance();
+        do {
+            onMessage = recorded.advance();
         } while (onMessage && recorded.position() < message.position());
         differs |= !onMessage
                 || recorded.position() != message.position()

@@ -1,17 +1,17 @@
 package dev.slipring.recording.internal.read;
 
-import org.agrona.BitUtil;
-import java.nio.ByteBuffer;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Bytes;
-import java.io.Closeable;
 import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Layout;
-import org.jspecify.annotations.Nullable;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
+import org.agrona.BitUtil;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads and checks the blocks of one segment at a time. It copies through a channel: a mapping would keep a deleted
@@ -92,7 +92,9 @@ public final class SegmentReader implements Closeable {
 
     /** Returns what the block last read describes, or null if it is of another kind. */
     public @Nullable Description description() {
-        return header.kind == Header.DESCRIPTION && header.bodyBytes == Description.BODY_BYTES && header.first == header.end
+        return header.kind == Header.DESCRIPTION
+                        && header.bodyBytes == Description.BODY_BYTES
+                        && header.first == header.end
                 ? Description.decode(window, body())
                 : null;
     }

@@ -1,25 +1,25 @@
 package dev.slipring.recording.internal.read;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Description;
-import java.nio.file.Files;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Index;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.Mark;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
 import dev.slipring.recording.internal.format.Place;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.SlipringException;
-import java.util.stream.Stream;
 import dev.slipring.recording.internal.format.TwinFile;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds things among a recording's segments. The directory is listed only when the mark or a segment is missing, so a
@@ -51,11 +51,11 @@ public final class Segments {
     /** As the constructor, for a directory that must have a recording. */
     public static Segments existing(Layout layout) throws IOException {
         Segments segments = new Segments(layout);
-        if (segments.recording == 0
-                && (Files.notExists(layout.directory()) || segments.list().length == 0)) {
+        if (segments.recording == 0 && (Files.notExists(layout.directory()) || segments.list().length == 0)) {
             throw new SlipringException(
                     Reason.NOT_FOUND,
-                    "there is no recording in " + layout.directory() + ". Make one with: slipring record TOPIC --to DIR");
+                    "there is no recording in " + layout.directory()
+                            + ". Make one with: slipring record TOPIC --to DIR");
         }
         return segments;
     }
@@ -76,7 +76,8 @@ public final class Segments {
         Mark mark = Mark.read(layout.mark(), markValue);
         if (mark != null && recording != 0 && mark.last().recording != recording) {
             throw new SlipringException(
-                    Reason.NOT_FOUND, "the recording in " + layout.directory() + " was replaced by another while in use.");
+                    Reason.NOT_FOUND,
+                    "the recording in " + layout.directory() + " was replaced by another while in use.");
         }
         return mark;
     }
@@ -101,7 +102,10 @@ public final class Segments {
     public int after(int segment) throws IOException {
         return exists(segment + 1)
                 ? segment + 1
-                : Arrays.stream(list()).filter(number -> number > segment).findFirst().orElse(0);
+                : Arrays.stream(list())
+                        .filter(number -> number > segment)
+                        .findFirst()
+                        .orElse(0);
     }
 
     /** Returns the oldest segment that there should be. Older ones that were put back count too. */

@@ -1,19 +1,19 @@
 package dev.slipring.recording.internal.read;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import dev.slipring.recording.internal.format.Description;
+import dev.slipring.client.TopicOptions;
 import dev.slipring.recording.Gap;
+import dev.slipring.recording.RecordingInfo;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
+import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.format.Mark;
 import java.io.IOException;
 import java.time.Instant;
-import dev.slipring.recording.internal.format.Layout;
+import java.util.ArrayList;
 import java.util.List;
-import dev.slipring.recording.internal.format.Mark;
 import java.util.Optional;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
-import dev.slipring.recording.RecordingInfo;
-import dev.slipring.client.TopicOptions;
+import java.util.function.Consumer;
 
 /** Looks at a recording as a whole. */
 public final class Survey {
@@ -51,7 +51,10 @@ public final class Survey {
             if (head != null && (spanStart == null || head.epoch != spanStart.epoch)) {
                 Description description = segments.describe(segment);
                 if (spanStart != null && description != null) {
-                    spans.add(new Span(spanStart.topicId, spanStart.first, description.previous().position()));
+                    spans.add(new Span(
+                            spanStart.topicId,
+                            spanStart.first,
+                            description.previous().position()));
                 }
                 spanStart = head;
                 oldest = oldest == null ? head : oldest;
@@ -60,7 +63,8 @@ public final class Survey {
         if (spanStart != null) {
             spans.add(new Span(spanStart.topicId, spanStart.first, last.end));
         }
-        Optional<Description.Source> source = Optional.ofNullable(segments.newestDescription()).map(Description::source);
+        Optional<Description.Source> source =
+                Optional.ofNullable(segments.newestDescription()).map(Description::source);
         Optional<Instant> firstTime = firstTime(segments);
         return new Info(
                 source.map(Description.Source::topic).orElse(""),

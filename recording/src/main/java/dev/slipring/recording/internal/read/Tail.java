@@ -1,8 +1,8 @@
 package dev.slipring.recording.internal.read;
 
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Mark;
+import java.io.IOException;
 
 /**
  * The end of a recording: the mark, and the sound blocks that follow it without a break.
@@ -21,7 +21,12 @@ public record Tail(Header last, int segment, long offset) {
         Mark mark = segments.mark();
         if (mark != null) {
             Header last = mark.last();
-            return scan(segments, last, last.segment == 0 ? new Segments.Address(1, 0) : new Segments.Address(last.segment, last.nextOffset()));
+            return scan(
+                    segments,
+                    last,
+                    last.segment == 0
+                            ? new Segments.Address(1, 0)
+                            : new Segments.Address(last.segment, last.nextOffset()));
         }
         int[] all = segments.list();
         Tail tail = new Tail(new Header(), 0, 0);

@@ -1,17 +1,17 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.disk.Disk;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import java.util.concurrent.locks.LockSupport;
-import dev.slipring.recording.internal.write.Log;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
 import dev.slipring.client.internal.admin.ProcessLock;
-import dev.slipring.recording.internal.write.Retention;
-import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.WallClock;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.write.Log;
+import dev.slipring.recording.internal.write.Retention;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a recorder does beside taking messages. One thread syncs whenever anything is unsynced, so the slower the disk,
@@ -36,7 +36,8 @@ final class Background {
         void run() throws IOException;
     }
 
-    Background(Disk disk, Layout layout, ProcessLock lock, Log log, Settings settings, Thread recorder) throws IOException {
+    Background(Disk disk, Layout layout, ProcessLock lock, Log log, Settings settings, Thread recorder)
+            throws IOException {
         this.layout = layout;
         this.lock = lock;
         this.log = log;
@@ -116,7 +117,9 @@ final class Background {
                 ? layout.lock()
                 : !Files.exists(layout.mark())
                         ? layout.mark()
-                        : writing && !segments.exists(segment) && segment == log.segment() ? layout.segment(segment) : null;
+                        : writing && !segments.exists(segment) && segment == log.segment()
+                                ? layout.segment(segment)
+                                : null;
         if (gone != null) {
             throw new IOException(gone + " was deleted or replaced while in use. Start the recorder again");
         }

@@ -1,28 +1,28 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.write.BlockBuilder;
-import dev.slipring.recording.internal.format.Description;
-import dev.slipring.recording.internal.write.DiskFull;
-import java.time.Duration;
-import dev.slipring.recording.internal.read.Gaps;
-import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
-import dev.slipring.recording.internal.write.Log;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.function.LongSupplier;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.slipring.recording.internal.read.Overlap;
-import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.internal.admin.RecorderSlot;
-import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.RecorderSlot;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Place;
+import dev.slipring.recording.internal.read.Gaps;
+import dev.slipring.recording.internal.read.Overlap;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.write.BlockBuilder;
+import dev.slipring.recording.internal.write.DiskFull;
+import dev.slipring.recording.internal.write.Log;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Takes one topic's messages into the log, from where the recording ends. Its subscription acknowledges only what is
@@ -70,16 +70,19 @@ final class Intake implements MessageHandler, AutoCloseable {
         boolean continues = sameId && Overlap.agrees(segments, topic, compareFrom, last.finish());
         // A cursor passes holes by itself, but a message only after the slot has shown it as synced.
         boolean trusted = continues && old != null && old.begun() && old.synced() <= last.end;
-        boolean tooFar = continues && old != null && !trusted && old.cursor() > Math.max(last.end, topic.earliestPosition());
+        boolean tooFar =
+                continues && old != null && !trusted && old.cursor() > Math.max(last.end, topic.earliestPosition());
         if (old != null && (lossy || tooFar)) {
             topic.deleteSubscription(name);
         }
         SubscriptionOptions options = lossy
                 ? SubscriptionOptions.lossy().onGap(this::onGap)
                 : SubscriptionOptions.durable(name).manualAcknowledge();
-        this.subscription = Overlap.subscribe(topic, options, continues ? last.end : old != null && sameId ? old.cursor() : 0);
+        this.subscription =
+                Overlap.subscribe(topic, options, continues ? last.end : old != null && sameId ? old.cursor() : 0);
         this.slot = lossy ? null : new RecorderSlot(topic, name);
-        this.onlyHolesPassed = trusted && subscription.position() <= Objects.requireNonNull(old).cursor();
+        this.onlyHolesPassed = trusted
+                && subscription.position() <= Objects.requireNonNull(old).cursor();
         this.recordedFrom = trusted ? Objects.requireNonNull(old).from() : subscription.position();
         // A new recording begins with what the topic has. One that goes on with a new topic should have had it all.
         this.start = continues
@@ -122,7 +125,8 @@ final class Intake implements MessageHandler, AutoCloseable {
         BlockBuilder builder = begin();
         builder.tick();
         try {
-            int count = sleep.isZero() ? subscription.poll(this, POLL_LIMIT) : subscription.poll(this, POLL_LIMIT, sleep);
+            int count =
+                    sleep.isZero() ? subscription.poll(this, POLL_LIMIT) : subscription.poll(this, POLL_LIMIT, sleep);
             builder.passHoles(subscription.position());
             return count;
         } catch (UncheckedIOException e) {
@@ -158,7 +162,11 @@ final class Intake implements MessageHandler, AutoCloseable {
         builder.addGap(to);
         // A lossy recorder that cannot keep up has thousands a second.
         if (!begun || Integer.bitCount(log.last().gaps) == 1) {
-            LOG.warn("topic '{}': {} (gap {} of the recording)", topic.name(), Gaps.unrecorded(topic.id(), from, to), log.last().gaps);
+            LOG.warn(
+                    "topic '{}': {} (gap {} of the recording)",
+                    topic.name(),
+                    Gaps.unrecorded(topic.id(), from, to),
+                    log.last().gaps);
         }
     }
 

@@ -1,31 +1,31 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.write.BlockBuilder;
-import org.agrona.CloseHelper;
-import java.util.concurrent.CountDownLatch;
-import dev.slipring.recording.internal.disk.Disk;
-import dev.slipring.recording.internal.write.DiskFull;
-import java.time.Duration;
-import dev.slipring.client.internal.support.Failures;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import dev.slipring.recording.internal.disk.LocalDisk;
-import java.util.concurrent.locks.LockSupport;
-import dev.slipring.recording.internal.write.Log;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import dev.slipring.client.internal.support.Names;
-import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import dev.slipring.client.internal.admin.ProcessLock;
+import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.ProcessLock;
+import dev.slipring.client.internal.support.Failures;
+import dev.slipring.client.internal.support.Names;
 import dev.slipring.recording.Recorder;
 import dev.slipring.recording.RecorderStatus;
-import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.client.SlipringException;
-import dev.slipring.client.Topic;
+import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.disk.LocalDisk;
+import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.WallClock;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.write.BlockBuilder;
+import dev.slipring.recording.internal.write.DiskFull;
+import dev.slipring.recording.internal.write.Log;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A recorder's main thread: it takes messages, waits out a full disk, and goes on to the next topic of the name. */
 public final class RunningRecorder implements Recorder {
@@ -80,19 +80,22 @@ public final class RunningRecorder implements Recorder {
     }
 
     /** Starts a recorder. Tests give it a disk of their own, in place of the real one. */
-    public static Recorder start(Path topics, String topic, Path directory, Settings settings, @Nullable Disk testDisk) {
+    public static Recorder start(
+            Path topics, String topic, Path directory, Settings settings, @Nullable Disk testDisk) {
         Names.check("topic", topic);
         Layout layout = new Layout(directory.toAbsolutePath());
         ProcessLock lock = null;
         RunningRecorder recorder;
         try {
-            LocalDisk disk = settings.group().isEmpty() ? LocalDisk.ownerOnly() : LocalDisk.readableBy(settings.group());
+            LocalDisk disk =
+                    settings.group().isEmpty() ? LocalDisk.ownerOnly() : LocalDisk.readableBy(settings.group());
             disk.createDirectory(layout.directory(), false);
             lock = ProcessLock.tryTake(layout.lock());
             if (lock == null) {
                 throw new SlipringException(
                         Reason.IN_USE,
-                        "another recorder is writing to " + layout.directory() + ". Stop it, or use another directory.");
+                        "another recorder is writing to " + layout.directory()
+                                + ". Stop it, or use another directory.");
             }
             disk.createDirectory(layout.replays(), true);
             recorder = new RunningRecorder(topics, topic, layout, settings, testDisk == null ? disk : testDisk, lock);
@@ -140,7 +143,9 @@ public final class RunningRecorder implements Recorder {
             fail(e);
         }
         background.stop();
-        try (lock; source; log) {
+        try (lock;
+                source;
+                log) {
             checkBackground();
         } catch (IOException | RuntimeException e) {
             fail(e);
@@ -168,7 +173,10 @@ public final class RunningRecorder implements Recorder {
             if (e.reason() != Reason.TOPIC_GONE) {
                 throw e;
             }
-            LOG.warn("topic '{}' has gone, at position {}; its recording goes on with the next", source.name, intake.position());
+            LOG.warn(
+                    "topic '{}' has gone, at position {}; its recording goes on with the next",
+                    source.name,
+                    intake.position());
             finishTopic();
             intake.close();
             return false;
@@ -188,7 +196,9 @@ public final class RunningRecorder implements Recorder {
                 background.wake();
             }
             boolean caughtUp = intake.poll(idle ? IDLE : Duration.ZERO) < Intake.POLL_LIMIT;
-            if (caughtUp && !blocks.isEmpty() && (log.isSynced() || System.nanoTime() - lastFlushNanos > GATHER_NANOS)) {
+            if (caughtUp
+                    && !blocks.isEmpty()
+                    && (log.isSynced() || System.nanoTime() - lastFlushNanos > GATHER_NANOS)) {
                 blocks.flush();
                 lastFlushNanos = System.nanoTime();
             }
@@ -244,7 +254,10 @@ public final class RunningRecorder implements Recorder {
                 break;
             } catch (DiskFull e) {
                 if (closing) {
-                    LOG.warn("the disk of {} is full: the recording ends at position {}", layout.directory(), log.last().end);
+                    LOG.warn(
+                            "the disk of {} is full: the recording ends at position {}",
+                            layout.directory(),
+                            log.last().end);
                     break;
                 }
                 checkBackground();

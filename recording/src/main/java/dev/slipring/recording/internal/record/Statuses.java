@@ -1,17 +1,17 @@
 package dev.slipring.recording.internal.record;
 
-import java.util.ArrayList;
-import dev.slipring.client.internal.support.Backoff;
-import java.util.stream.Collectors;
-import java.time.Duration;
-import java.util.List;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.admin.RecorderSlot;
-import dev.slipring.recording.RecorderStatus;
 import dev.slipring.client.SlipringException;
-import java.util.concurrent.TimeUnit;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
+import dev.slipring.client.internal.admin.RecorderSlot;
+import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.recording.RecorderStatus;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 
 /** What any process can learn of a topic's lossless recorders. */
 public final class Statuses {
@@ -33,7 +33,8 @@ public final class Statuses {
                     .flatMap(cursor -> cursor.holders().stream())
                     .anyMatch(TopicStats.Client::alive);
             long lag = Math.max(0, stats.tail() - state.synced());
-            statuses.add(new Status(state.name(), state.synced(), lag, state.bytes(), running, running && state.full()));
+            statuses.add(
+                    new Status(state.name(), state.synced(), lag, state.bytes(), running, running && state.full()));
         }
         return List.copyOf(statuses);
     }

@@ -1,25 +1,25 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.format.Description;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.nio.file.LinkOption;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.admin.RecorderSlot;
-import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.admin.RecorderSlot;
+import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.read.Segments;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Attaches to the topic that is recorded, and creates it as it was if it is missing. */
 final class TopicSource implements AutoCloseable {
@@ -46,7 +46,9 @@ final class TopicSource implements AutoCloseable {
         // By its path, so that a recording that is deleted and begun again leaves no subscription behind.
         this.subscription = known != null
                 ? known.subscription()
-                : RecorderSlot.PREFIX + HexFormat.of().toHexDigits(directory.toRealPath().toString().hashCode());
+                : RecorderSlot.PREFIX
+                        + HexFormat.of()
+                                .toHexDigits(directory.toRealPath().toString().hashCode());
         this.name = name;
         this.store = new TopicStore(topics);
         this.slipring = Slipring.connect(topics);

@@ -1,29 +1,29 @@
 package dev.slipring.recording.internal.replay;
 
-import java.util.concurrent.atomic.AtomicLong;
-import dev.slipring.recording.internal.format.Bytes;
-import org.agrona.CloseHelper;
-import java.io.Closeable;
-import dev.slipring.recording.internal.disk.Disk;
-import java.nio.file.Files;
-import dev.slipring.ring.internal.FixedBuffer;
-import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import java.nio.file.LinkOption;
-import dev.slipring.recording.internal.disk.LocalDisk;
-import java.util.concurrent.locks.LockSupport;
-import dev.slipring.recording.internal.format.Mark;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
-import dev.slipring.client.internal.admin.ProcessLock;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.client.SlipringException;
-import dev.slipring.recording.internal.record.Threads;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.admin.ProcessLock;
+import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.disk.LocalDisk;
+import dev.slipring.recording.internal.format.Bytes;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.format.Mark;
 import dev.slipring.recording.internal.format.TwinFile;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.record.Threads;
+import dev.slipring.ring.internal.FixedBuffer;
+import java.io.Closeable;
+import java.io.IOException;
 import java.lang.invoke.VarHandle;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The place of a named replay. A thread of its own saves it, so a poll makes no system call for it. What is saved is
@@ -105,7 +105,8 @@ final class Bookmark implements Closeable {
     }
 
     SlipringException unusable(Reason reason, String problem) {
-        return new SlipringException(reason, path + " " + problem + ". Delete it, and say where the replay is to start.");
+        return new SlipringException(
+                reason, path + " " + problem + ". Delete it, and say where the replay is to start.");
     }
 
     /** Saves where the replay starts, and from then on what is acknowledged. */
@@ -190,11 +191,11 @@ final class Bookmark implements Closeable {
         return all;
     }
 
-    /** Returns whether the place had to be moved back.  */
+    /** Returns whether the place had to be moved back. */
     private boolean holdBehindMark(Progress progress) throws IOException {
         Mark mark = segments.mark();
         long touched = progress.position + (progress.index > 0 ? 1 : 0);
-        if (mark == null ||  !mark.last().finish().isBefore(progress.epoch, touched)) {
+        if (mark == null || !mark.last().finish().isBefore(progress.epoch, touched)) {
             return false;
         }
         progress.moveTo(mark.last().finish());

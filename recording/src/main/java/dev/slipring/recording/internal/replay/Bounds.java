@@ -1,14 +1,14 @@
 package dev.slipring.recording.internal.replay;
 
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Header;
-import java.util.HexFormat;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.client.SlipringException;
 import dev.slipring.recording.internal.read.Tail;
+import java.io.IOException;
+import java.util.HexFormat;
 
 /** Turns the start and the end that were asked for into places of a recording. */
 final class Bounds {
@@ -39,7 +39,9 @@ final class Bounds {
                     Reason.POSITION_NOT_KEPT,
                     "the recording in " + segments.layout.directory() + " has not reached position "
                             + request.fromPosition + ": it ends at " + end.end + "."
-                            + (last.epoch > 1 ? " Positions are those of its latest topic, unless --topic-id names another." : ""));
+                            + (last.epoch > 1
+                                    ? " Positions are those of its latest topic, unless --topic-id names another."
+                                    : ""));
         }
         progress.moveTo(new Place(Math.max(1, end.epoch), request.fromPosition));
         progress.topicId = end.topicId;
@@ -55,13 +57,15 @@ final class Bounds {
     private Header lastOfTopic() throws IOException {
         Header end = last.copy();
         while (request.topicId != null && end.topicId != request.topicId) {
-            int segment = segments.find(Segments.at(new Place(end.epoch - 1, Long.MAX_VALUE))).segment();
+            int segment = segments.find(Segments.at(new Place(end.epoch - 1, Long.MAX_VALUE)))
+                    .segment();
             Header head = segments.head(segment);
             if (head == null || head.epoch >= end.epoch) {
                 throw new SlipringException(
                         Reason.NOT_FOUND,
                         "the recording in " + segments.layout.directory() + " has no topic with the id "
-                                + HexFormat.of().toHexDigits(request.topicId) + ". 'slipring recording info' lists them.");
+                                + HexFormat.of().toHexDigits(request.topicId)
+                                + ". 'slipring recording info' lists them.");
             }
             Description next = segments.describe(segment + 1);
             end = head;

@@ -1,28 +1,28 @@
 package dev.slipring.recording.internal.replay;
 
+import dev.slipring.client.MessageHandler;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.recording.Gap;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.format.Place;
 import dev.slipring.recording.internal.read.BlockCursor;
 import dev.slipring.recording.internal.read.BlockMessages;
-import java.util.function.BooleanSupplier;
-import java.io.Closeable;
-import java.util.function.Consumer;
 import dev.slipring.recording.internal.read.Damage;
-import dev.slipring.recording.internal.format.Description;
-import dev.slipring.recording.Gap;
 import dev.slipring.recording.internal.read.Gaps;
-import dev.slipring.recording.internal.format.Header;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.read.Tail;
+import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.agrona.collections.IntHashSet;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import dev.slipring.client.MessageHandler;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.client.SlipringException;
-import dev.slipring.recording.internal.read.Tail;
 
 /** Delivers recorded messages from where a replay has got to, and reports all that is missing between them. */
 final class DiskFeed implements Closeable {
@@ -51,7 +51,13 @@ final class DiskFeed implements Closeable {
     /** The topic's file that the replay has read live, until the disk has passed what it read there. */
     private Description.@Nullable Source readLive;
 
-    DiskFeed(Segments segments, Request request, Progress progress, Place until, @Nullable Tail limit, BooleanSupplier closed)
+    DiskFeed(
+            Segments segments,
+            Request request,
+            Progress progress,
+            Place until,
+            @Nullable Tail limit,
+            BooleanSupplier closed)
             throws IOException {
         this.segments = segments;
         this.request = request;
@@ -164,7 +170,8 @@ final class DiskFeed implements Closeable {
                 finished = true;
                 break;
             }
-            if (position > progress.position || (position == progress.position && message.batchIndex() >= progress.index)) {
+            if (position > progress.position
+                    || (position == progress.position && message.batchIndex() >= progress.index)) {
                 if (message.time() >= progress.notBefore) {
                     progress.notBefore = 0;
                     if (tags == null || tags.contains(message.tag())) {
@@ -180,7 +187,9 @@ final class DiskFeed implements Closeable {
     }
 
     private void reachEnd() {
-        if (limit != null && progress.epoch != 0 && progress.place().isBefore(limit.last().finish())) {
+        if (limit != null
+                && progress.epoch != 0
+                && progress.place().isBefore(limit.last().finish())) {
             Place end = limit.last().finish();
             report(Gaps.expired(progress.topicId, progress.place(), end), end);
         }
@@ -195,7 +204,9 @@ final class DiskFeed implements Closeable {
 
     private void passDamage(Damage damage) {
         Place here = progress.place();
-        boolean behind = damage.to().epoch() != 0 && !here.isBefore(damage.to()) && damage.from().isBefore(here);
+        boolean behind = damage.to().epoch() != 0
+                && !here.isBefore(damage.to())
+                && damage.from().isBefore(here);
         // The cursor has read the block after the damage, and all before that block is no later than it.
         boolean tooEarly = header.time < progress.notBefore && header.start().equals(damage.to());
         if (behind || tooEarly) {
@@ -255,7 +266,9 @@ final class DiskFeed implements Closeable {
             Place end = until.isBefore(previous) ? until : previous;
             report(Gaps.expired(progress.topicId, progress.place(), end), end);
         }
-        if (isFinished() || header.epoch > until.epoch() || (header.epoch != progress.epoch && header.time >= untilTime)) {
+        if (isFinished()
+                || header.epoch > until.epoch()
+                || (header.epoch != progress.epoch && header.time >= untilTime)) {
             finished = true;
         } else if (header.epoch != progress.epoch && progress.notBefore == 0) {
             report(Gaps.restarted(progress.topicId, progress.position, header), start);

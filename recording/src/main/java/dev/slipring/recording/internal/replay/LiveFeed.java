@@ -1,31 +1,31 @@
 package dev.slipring.recording.internal.replay;
 
-import org.agrona.CloseHelper;
-import dev.slipring.recording.internal.format.Description;
-import org.agrona.DirectBuffer;
-import java.nio.file.Files;
-import java.io.IOException;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
-import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.slipring.recording.internal.read.Overlap;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.subscribe.Retained;
 import dev.slipring.client.RetainedMessage;
-import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.client.internal.subscribe.Retained;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.format.Place;
+import dev.slipring.recording.internal.read.Overlap;
+import dev.slipring.recording.internal.read.Segments;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.agrona.CloseHelper;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The live topic, for a following replay that has caught up. It is a lossy subscription that is given up at its first

@@ -1,27 +1,27 @@
 package dev.slipring.recording.internal.replay;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import dev.slipring.client.internal.support.Backoff;
-import org.agrona.CloseHelper;
-import java.time.Duration;
-import dev.slipring.client.internal.support.Failures;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import java.util.concurrent.locks.LockSupport;
-import dev.slipring.recording.internal.format.Mark;
 import dev.slipring.client.MessageHandler;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.format.Place;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.recording.Replay;
-import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
-import dev.slipring.recording.internal.read.Tail;
 import dev.slipring.client.WaitSet;
+import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.Waitable;
+import dev.slipring.recording.Replay;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.format.Mark;
+import dev.slipring.recording.internal.format.Place;
 import dev.slipring.recording.internal.format.WallClock;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.read.Tail;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 
 /** A replay: it polls the disk or the live topic, and changes from one to the other. */
 public final class OpenReplay implements Replay, Waitable {
@@ -70,7 +70,8 @@ public final class OpenReplay implements Replay, Waitable {
             }
             Place until = bounds.until();
             Path topics = request.topics;
-            this.disk = new DiskFeed(segments, request, progress, until, topics == null ? limit(segments, tail) : null, () -> closed);
+            this.disk = new DiskFeed(
+                    segments, request, progress, until, topics == null ? limit(segments, tail) : null, () -> closed);
             // Only the disk knows when a message was received.
             this.live = topics == null || request.untilTime != Request.NONE
                     ? null

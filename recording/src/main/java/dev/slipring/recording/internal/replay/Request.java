@@ -1,9 +1,9 @@
 package dev.slipring.recording.internal.replay;
 
-import java.util.function.Consumer;
 import dev.slipring.recording.Gap;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** What a replay's options say. The options copy it before each change, so it is immutable once they have it. */
 public final class Request {

@@ -1,12 +1,12 @@
 package dev.slipring.recording.internal.write;
 
+import dev.slipring.client.Message;
 import dev.slipring.recording.internal.format.Bytes;
-import dev.slipring.ring.internal.FixedBuffer;
 import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.recording.internal.format.Header;
+import dev.slipring.ring.internal.FixedBuffer;
 import java.io.IOException;
 import java.util.function.LongSupplier;
-import dev.slipring.client.Message;
 
 /**
  * Gathers messages into blocks, and appends those. A block ends only between entries, so a batch stays whole. A call

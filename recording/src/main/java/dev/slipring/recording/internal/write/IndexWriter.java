@@ -1,22 +1,22 @@
 package dev.slipring.recording.internal.write;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import org.agrona.CloseHelper;
-import java.io.Closeable;
 import dev.slipring.recording.internal.disk.Disk;
-import java.nio.file.Files;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Index;
 import dev.slipring.recording.internal.format.Layout;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.read.SegmentReader;
 import dev.slipring.recording.internal.read.Segments;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Writes a segment's index. A failure costs only the time of a seek, so it ends the index and nothing else. */
 final class IndexWriter implements Closeable {

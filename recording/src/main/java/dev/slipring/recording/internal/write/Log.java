@@ -1,24 +1,24 @@
 package dev.slipring.recording.internal.write;
 
-import dev.slipring.recording.internal.format.Bytes;
-import org.agrona.CloseHelper;
-import java.io.Closeable;
-import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.format.Bytes;
+import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Layout;
-import java.util.concurrent.locks.Lock;
 import dev.slipring.recording.internal.format.Mark;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
 import dev.slipring.recording.internal.format.Place;
-import java.util.concurrent.locks.ReentrantLock;
+import dev.slipring.recording.internal.format.TwinFile;
 import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.recording.internal.read.Tail;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
-import dev.slipring.recording.internal.format.TwinFile;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The end of a recording, for the holder of its lock. One thread appends, and any other may sync.

@@ -1,19 +1,19 @@
 package dev.slipring.recording.internal.write;
 
-import java.nio.ByteBuffer;
+import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Description;
-import dev.slipring.recording.internal.disk.Disk;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.Mark;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.client.SlipringException;
 import dev.slipring.recording.internal.read.Tail;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
 
 /** Makes the end of a recording sound and synced, however the last recorder ended. It is safe to die in. */
 final class Recovery {
@@ -30,7 +30,11 @@ final class Recovery {
                 if (mark != null) {
                     refuseForeignMark(layout, mark, tail.segment());
                     file.truncate(tail.offset());
-                    rewrite(path, file, mark.last().segment == tail.segment() ? mark.last().nextOffset() : Description.BOTH_BYTES, tail.offset());
+                    rewrite(
+                            path,
+                            file,
+                            mark.last().segment == tail.segment() ? mark.last().nextOffset() : Description.BOTH_BYTES,
+                            tail.offset());
                 }
                 file.sync();
             }

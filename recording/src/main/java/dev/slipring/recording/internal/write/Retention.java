@@ -2,9 +2,9 @@ package dev.slipring.recording.internal.write;
 
 import dev.slipring.recording.internal.disk.Disk;
 import dev.slipring.recording.internal.format.Header;
-import java.io.IOException;
 import dev.slipring.recording.internal.read.Segments;
 import dev.slipring.recording.internal.read.Survey;
+import java.io.IOException;
 
 /** Deletes the oldest segments, and makes missing indexes again. It never touches the newest segment. */
 public final class Retention {
