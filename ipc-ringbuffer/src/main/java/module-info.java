@@ -5,5 +5,6 @@ module dev.slipring.ring {
     requires static org.jspecify;
 
     exports dev.slipring.ring.internal to
-            dev.slipring.client;
+            dev.slipring.client,
+            dev.slipring.recording;
 }
