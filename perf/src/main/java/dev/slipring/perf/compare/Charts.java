@@ -23,8 +23,21 @@ import org.knowm.xchart.style.markers.SeriesMarkers;
 
 /** Draws the SVG charts, each if its scenarios were run. */
 final class Charts {
-    private static final Map<String, Integer> STREAM_BYTES =
-            Map.of("stream-32", 32, "stream-1k", 1 << 10, "stream-32k", 32 << 10);
+    private static final Map<String, Integer> STREAM_BYTES = Map.of(
+            "stream-32",
+            32,
+            "stream-64",
+            64,
+            "stream-100",
+            100,
+            "stream-256",
+            256,
+            "stream-512",
+            512,
+            "stream-1k",
+            1 << 10,
+            "stream-32k",
+            32 << 10);
 
     /** By the first word of a contender's name, from the Okabe-Ito palette. */
     private static final Map<String, Color> COLOURS = Map.of(
@@ -47,7 +60,7 @@ final class Charts {
         if (roundTrips != null) {
             save(percentiles("Round trip of 32 B", roundTrips), directory.resolve("latency-round-trip.svg"));
         }
-        Results loaded = byScenario.get("loaded-p99");
+        Results loaded = byScenario.get("one-way-1m");
         if (loaded != null) {
             save(
                     percentiles("One way at 1 million messages a second", loaded),

@@ -42,7 +42,7 @@ public final class Compare implements Callable<Integer> {
             paramLabel = "SCENARIO",
             split = ",",
             completionCandidates = ScenarioNames.class,
-            description = "Run only these of ${COMPLETION-CANDIDATES}.")
+            description = "Run only these of ${COMPLETION-CANDIDATES}; or rtt-N or stream-N for any size.")
     List<String> only = new ArrayList<>();
 
     @Option(names = "--json", paramLabel = "FILE", description = "Also write the table of targets as JSON.")
@@ -148,12 +148,14 @@ public final class Compare implements Callable<Integer> {
     private List<Scenario> scenarios() {
         List<Scenario> all = Scenarios.all();
         List<String> names = all.stream().map(Scenario::name).toList();
-        for (String name : only) {
-            require(names.contains(name), "there is no scenario '" + name + "'. Choose from " + names + ".");
-        }
-        return all.stream()
-                .filter(scenario -> only.isEmpty() || only.contains(scenario.name()))
-                .toList();
+        return only.isEmpty()
+                ? all
+                : only.stream()
+                        .distinct()
+                        .map(name -> Scenarios.named(name)
+                                .orElseThrow(() -> new IllegalArgumentException(
+                                        "there is no scenario '" + name + "'. Choose from " + names + ".")))
+                        .toList();
     }
 
     private Plan plan() throws IOException {

@@ -42,6 +42,7 @@ final class Json {
         json.writeStringField("against", goal.baseline());
         writeQuantile(json, "ratioLowerQuartile", row.ratios(), 0.25);
         writeQuantile(json, "ratioUpperQuartile", row.ratios(), 0.75);
+        writeQuantile(json, "ratioWorstFork", row.worstFork().map(Series::new), 0.5);
         json.writeEndObject();
     }
 

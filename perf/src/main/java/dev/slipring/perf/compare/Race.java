@@ -47,10 +47,11 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
         field.forEach(contender -> slices.put(contender, new ArrayList<>()));
         for (int fork = 0; fork < plan.forks() && !field.isEmpty(); fork++) {
             fork(plan, field, slices);
-            field.removeIf(contender -> contenders.contains(contender) && !compared.contains(contender.name()));
+            field.removeIf(contender -> contenders.contains(contender)
+                    && compared.stream().noneMatch(name -> Goal.covers(name, contender.name())));
             Collections.rotate(field, 1);
         }
-        return evaluate(slices);
+        return evaluate(slices, rounds(plan));
     }
 
     private void fork(Plan plan, List<Contender> field, Map<Contender, List<Slice>> slices)
@@ -114,13 +115,13 @@ record Race(List<Role> roles, String settings, Duration slice, List<Metric> metr
         return Slice.parse(crew.ask("slice " + index + " " + nanos + " " + warmingUp));
     }
 
-    private Results evaluate(Map<Contender, List<Slice>> slices) {
+    private Results evaluate(Map<Contender, List<Slice>> slices, int rounds) {
         Results results = new Results();
         slices.forEach((contender, own) -> {
             for (Metric metric : metrics) {
                 double[] values =
                         own.stream().mapToDouble(one -> one.measure(metric)).toArray();
-                results.add(metric, contender.name(), new Series(values));
+                results.add(metric, contender.name(), Series.ofForks(values.length / rounds, values));
             }
             own.forEach(one -> results.addLatencies(contender.name(), one.latencies()));
         });

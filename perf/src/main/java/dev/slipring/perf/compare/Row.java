@@ -19,6 +19,12 @@ record Row(
         return baseline().map(ours::over);
     }
 
+    /** Returns the ratio of the fork that did worst, if the goal is on a ratio. */
+    Optional<Double> worstFork() {
+        return ratios().filter(all -> goal.rule().isOnRatio())
+                .map(all -> all.byFork().quantile(goal.rule() == Goal.Rule.RATIO_AT_LEAST ? 0 : 1));
+    }
+
     boolean met() {
         double value = goal.rule().isOnRatio() ? ratios().orElseThrow().median() : figure();
         return goal.rule() == Goal.Rule.RATIO_AT_LEAST ? value >= goal.target() : value <= goal.target();

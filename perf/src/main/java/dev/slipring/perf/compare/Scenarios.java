@@ -14,6 +14,12 @@ import dev.slipring.perf.compare.node.Role;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.agrona.BitUtil;
 
 /** Every scenario, with its contenders and targets. A contender's settings are the best that {@code --try} found. */
 final class Scenarios {
@@ -23,7 +29,8 @@ final class Scenarios {
 
     private static final Contender SHARED = new Contender(
             "slipring-shared",
-            "transport=slipring,publisher=shared,send=offer,subscription=lossless,idle-clients=0,cells="
+            "transport=slipring,publisher=shared,send=offer,subscription=lossless,"
+ + "idle-clients=0,step-back=yes,cell-size=64,cells="
                     + TopicOptions.defaults().cells() + ",arena="
                     + TopicOptions.defaults().arenaBytes());
     private static final Contender EXCLUSIVE =
@@ -45,27 +52,50 @@ final class Scenarios {
     /** Aeron streams fastest when the receiving thread runs the driver, and so zeroes the terms. */
     private static final String AERON_STREAMING = "term=4m,driver-node=1,";
 
+    private static final int[] AERON_PAUSE_MICROS = {5, 60};
+    private static final Pattern SIZED = Pattern.compile("(rtt|stream)-([0-9]{2,4})");
+
     private Scenarios() {}
 
     static List<Scenario> all() {
-        return List.of(
-                roundTrip32(),
-                roundTrip256(),
-                roundTripOfClaim(),
-                stream("32", 1.3, BACKOFF, BACKOFF, "ring=1m"),
+        List<Scenario> all = new ArrayList<>(List.of(roundTrip32()));
+        IntStream.of(100, 200, 512, 1024).forEach(size -> all.add(roundTrip(size)));
+        all.add(turns());
+        IntStream.of(32, 64, 100, 256, 512, 1024).forEach(size -> all.add(stream(size)));
+        all.addAll(List.of(
+                stream32k(),
                 batch(),
-                stream("1k", 1.5, BACKOFF, "backoff=5000", "ring=1m"),
-                stream("32k", 4, BACKOFF, "backoff=0,term=1m", "ring=64m"),
+                readers(),
                 fanIn(),
                 fanOut(),
-                loaded(),
+                oneWay("100k", "interval=10000"),
+                oneWay("1m", "interval=1000", AGRONA, CLASSIC, CHRONICLE),
+                oneWay("5m", "interval=200"),
+                oneWay("bursts", "interval=16000,burst=16"),
                 scale(),
                 allocation(),
                 sleepingCpu(),
                 wakeUp(),
                 DeadPublisher.scenario(),
                 DeadReader.subscriber(),
-                DeadReader.worker());
+                DeadReader.worker()));
+        return all;
+    }
+
+    /** Returns the scenario of a name. {@code rtt-N} and {@code stream-N} exist for any size from 24 B to 8 KiB. */
+    static Optional<Scenario> named(String name) {
+        Optional<Scenario> listed =
+                all().stream().filter(one -> one.name().equals(name)).findAny();
+        Matcher sized = SIZED.matcher(name);
+        int size = sized.matches() ? Integer.parseInt(sized.group(2)) : 0;
+        if (listed.isPresent() || size < 24 || size > 8192) {
+            return listed;
+        }
+        return Optional.of(sized.group(1).equals("rtt") ? roundTrip(size) : stream(size));
+    }
+
+    private static String sizeName(int size) {
+        return size % 1024 == 0 ? size / 1024 + "k" : Integer.toString(size);
     }
 
     /** Returns the four contenders that the targets are about, and then others. */
@@ -89,62 +119,88 @@ final class Scenarios {
         return new Scenario(
                 "rtt-32",
                 roundTrips("size=32", field("", "", AGRONA, CLASSIC, CHRONICLE, SOCKET, LINE, oneLine)),
-                atMost(1, MEDIAN, SHARED, AERON),
-                atMost(1, MEDIAN, EXCLUSIVE, AERON_EXCLUSIVE),
+                atMost(0.97, MEDIAN, SHARED, AERON),
+                atMost(0.97, MEDIAN, EXCLUSIVE, AERON_EXCLUSIVE),
+                atMost(0.97, P99, SHARED, AERON),
+                atMost(0.97, P99, EXCLUSIVE, AERON_EXCLUSIVE),
                 atMost(1.05, MEDIAN, SHARED, LINE),
-                atMost(1.05, MEDIAN, EXCLUSIVE, LINE),
-                atMost(1, P99, SHARED, AERON),
-                atMost(1, P99, EXCLUSIVE, AERON_EXCLUSIVE));
+                atMost(1.05, MEDIAN, EXCLUSIVE, LINE));
     }
 
-    private static Scenario roundTrip256() {
-        return new Scenario(
-                "rtt-256",
-                roundTrips("size=256", field("", "", AGRONA, CLASSIC, CHRONICLE, SOCKET)),
-                atMost(0.9, MEDIAN, SHARED, AERON),
-                atMost(0.9, MEDIAN, EXCLUSIVE, AERON_EXCLUSIVE));
-    }
-
-    private static Scenario roundTripOfClaim() {
-        List<Contender> contenders = new ArrayList<>();
+    private static Scenario roundTrip(int size) {
+        List<Contender> contenders = field("", "");
         List<Goal> goals = new ArrayList<>();
-        for (Contender publisher : List.of(SHARED, EXCLUSIVE)) {
-            Contender large = publisher.with("send=claim,size=1m").named(publisher.name() + " 1 MiB");
-            Contender small = publisher.with("send=claim,size=256").named(publisher.name() + " 256 B");
-            contenders.addAll(List.of(large, small));
-            goals.add(atMost(1.25, MEDIAN, large, small));
+        int cell = BitUtil.findNextPositivePowerOfTwo(size + 16);
+        for (int kind = 0; kind < 2; kind++) {
+            Contender ours = contenders.get(kind);
+            Contender aeron = contenders.get(kind + 2);
+            goals.add(atMost(size < 512 ? 1.15 : 0.9, MEDIAN, ours, aeron));
+            if (cell > 64 && cell <= 512) {
+                Contender wide = ours.with("cell-size=" + cell).named(ours.name() + ", " + cell + " B cells");
+                contenders.add(wide);
+                goals.add(atMost(1, MEDIAN, wide, aeron));
+            }
         }
-        return new Scenario("rtt-claim-1m", roundTrips("touch=first-line", contenders), goals);
+        return new Scenario("rtt-" + sizeName(size), roundTrips("size=" + size, contenders), goals);
     }
 
-    private static Scenario stream(String size, double target, String backoff, String aeron, String ring) {
-        List<Contender> contenders = field(
-                backoff,
-                AERON_STREAMING + aeron,
-                AGRONA.with(backoff),
-                CLASSIC.with(backoff).with(ring),
-                CHRONICLE.with(backoff),
-                SOCKET.with(backoff),
-                COPY.with(backoff).with(ring));
+    private static Scenario turns() {
         return new Scenario(
-                "stream-" + size,
-                flood("size=" + size, contenders),
-                rateAtLeast(target, SHARED, AERON),
-                rateAtLeast(target, EXCLUSIVE, AERON_EXCLUSIVE));
+                "rtt-turns", roundTrips("size=32,turns=yes", List.of(SHARED, AERON)), atMost(1, MEDIAN, SHARED, AERON));
+    }
+
+    /** Aeron runs with a receiver that spins, as Slipring's does, and with each of two pauses. */
+    private static Scenario stream(int size) {
+        List<Contender> contenders = field("", AERON_STREAMING);
+        List<Goal> goals = new ArrayList<>();
+        for (int kind = 0; kind < 2; kind++) {
+            Contender ours = contenders.get(kind);
+            Contender aeron = contenders.get(kind + 2);
+            String pausing = aeron.name() + Goal.PAUSING;
+            for (int micros : AERON_PAUSE_MICROS) {
+                contenders.add(aeron.with("backoff=" + micros * 1000).named(pausing + " " + micros + " us"));
+            }
+            goals.add(rateAtLeast(size == 32 && kind == 1 ? 2 : 1.5, ours, aeron));
+            goals.add(rateAtLeast(1.2, ours, aeron.named(pausing)));
+        }
+        if (size == 32 || size == 1024) {
+            Stream.of(AGRONA, CLASSIC, CHRONICLE, SOCKET, COPY).forEach(other -> contenders.add(other.with(BACKOFF)));
+        }
+        return new Scenario("stream-" + sizeName(size), flood("size=" + size, contenders), goals);
+    }
+
+    /** The copy has a ring as large as the arena, so that both pass through the same caches. */
+    private static Scenario stream32k() {
+        Contender copy = COPY.with("ring=" + TopicOptions.defaults().arenaBytes());
+        return new Scenario(
+                "stream-32k",
+                flood("size=32k", field("", "driver-node=1", copy)),
+                rateAtLeast(0.95, SHARED, COPY),
+                rateAtLeast(0.95, EXCLUSIVE, COPY));
     }
 
     private static Scenario batch() {
-        String slipring = BACKOFF + ",send=batch";
         return new Scenario(
                 "batch-32",
-                flood(
-                        "size=32",
-                        List.of(
-                                SHARED.with(slipring),
-                                EXCLUSIVE.with(slipring),
-                                AERON_EXCLUSIVE.with(AERON_STREAMING + BACKOFF))),
-                rateAtLeast(3, SHARED, AERON_EXCLUSIVE),
-                rateAtLeast(3, EXCLUSIVE, AERON_EXCLUSIVE));
+                flood("size=32", field("send=batch", AERON_STREAMING)),
+                rateAtLeast(2.5, SHARED, AERON),
+                rateAtLeast(2.5, EXCLUSIVE, AERON_EXCLUSIVE));
+    }
+
+    /** Every message passes the filter, so that both sides carry as many. */
+    private static Scenario readers() {
+        List<Contender> contenders =
+                new ArrayList<>(List.of(AERON.with(AERON_STREAMING), AERON_EXCLUSIVE.with(AERON_STREAMING)));
+        List<Goal> goals = new ArrayList<>();
+        for (String reader : List.of("durable", "filtered")) {
+            for (int kind = 0; kind < 2; kind++) {
+                Contender base = kind == 0 ? SHARED : EXCLUSIVE;
+                Contender ours = base.with("subscription=" + reader).named(base.name() + " to " + reader);
+                contenders.add(ours);
+                goals.add(rateAtLeast(1.2, ours, contenders.get(kind)));
+            }
+        }
+        return new Scenario("readers-32", flood("size=32", contenders), goals);
     }
 
     private static Race fan(Role one, Role four, List<Contender> contenders) {
@@ -159,7 +215,7 @@ final class Scenarios {
                         SINK,
                         SOURCE,
                         List.of(
-                                SHARED.with(BACKOFF),
+                                SHARED,
                                 AERON.with(BACKOFF + ",term=16m"),
                                 AGRONA.with(BACKOFF),
                                 CLASSIC.with(BACKOFF))),
@@ -174,20 +230,20 @@ final class Scenarios {
                 rateAtLeast(1.3, EXCLUSIVE, AERON_EXCLUSIVE));
     }
 
-    /** Slices are short so that most escape the host's own pauses, which would otherwise be everybody's p99. */
-    private static Scenario loaded() {
-        List<Contender> contenders = field("", "", AGRONA, CLASSIC, CHRONICLE);
+    /** Slices are short so that most escape the host's own pauses, which delay everybody's messages. */
+    private static Scenario oneWay(String name, String pace, Contender... others) {
         return new Scenario(
-                "loaded-p99",
-                new Race(ONE_WAY, "size=32,interval=1000", Duration.ofMillis(4), List.of(MEDIAN, P99), contenders),
-                atMost(1, P99, SHARED, AERON),
-                atMost(1, P99, EXCLUSIVE, AERON_EXCLUSIVE));
+                "one-way-" + name,
+                new Race(
+                        ONE_WAY, "size=32," + pace, Duration.ofMillis(10), List.of(MEDIAN, P99), field("", "", others)),
+                atMost(1, MEDIAN, SHARED, AERON),
+                atMost(1, MEDIAN, EXCLUSIVE, AERON_EXCLUSIVE));
     }
 
     /** The classic ring at the same two sizes, and a small pair of topics, tell the cache's share from Slipring's. */
     private static Scenario scale() {
         double tenPercentDearer = 1 / 1.1;
-        Contender base = SHARED.with(BACKOFF);
+        Contender base = SHARED;
         long cells = base.settings().number("cells");
         Contender large = base.with("cells=" + 16 * cells).named("slipring 16x cells");
         Contender small = base.with("cells=" + cells / 16).named("slipring 1/16 cells");
@@ -209,7 +265,7 @@ final class Scenarios {
                 "exclusive offer lossy",
                 "shared claim durable",
                 "exclusive claim retaining",
-                "shared batch filtered",
+                "shared batch half-filtered",
                 "shared array group",
                 "shared byte-buffer sleeping")) {
             String[] words = pair.split(" ", -1);

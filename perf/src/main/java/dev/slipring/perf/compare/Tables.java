@@ -41,6 +41,7 @@ final class Tables {
                 "Slipring",
                 "baseline",
                 "ratio (quartiles)",
+                "worst fork",
                 "target",
                 "met"));
         for (Row row : rows) {
@@ -54,6 +55,7 @@ final class Tables {
                     metric.format(row.figure()),
                     row.baseline().map(series -> metric.format(series.median())).orElse(""),
                     row.ratios().map(Tables::ratios).orElse(""),
+                    row.worstFork().map(Tables::ratio).orElse(""),
                     goal.rule().text + " "
                             + (goal.rule().isOnRatio() ? ratio(goal.target()) : metric.format(goal.target())),
                     row.met() ? "yes" : "no"));

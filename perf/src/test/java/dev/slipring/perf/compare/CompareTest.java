@@ -78,7 +78,7 @@ class CompareTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "--only=rtt-33 | Choose from [rtt-32,",
+                "--only=rtt-3 | Choose from [rtt-32,",
                 "--rounds=0 | --rounds must be at least 1",
                 "--cpus=0 | needs two CPUs",
                 "--only=rtt-32 --try=nobody:term=1m | one of [slipring-shared,",

@@ -31,10 +31,10 @@ class ReportTest {
         assertThat(Files.readString(file)).isEqualToIgnoringWhitespace("""
                 [{"scenario": "rtt", "slipring": 750.0, "baseline": 1500.0, "ratio": 0.5, "target": 0.9, "met": true,
                   "rule": "ratio <=", "measure": "median", "unit": "ns", "contender": "ours", "against": "peer",
-                  "ratioLowerQuartile": 0.5, "ratioUpperQuartile": 0.5},
+                  "ratioLowerQuartile": 0.5, "ratioUpperQuartile": 0.5, "ratioWorstFork": 0.5},
                  {"scenario": "rtt", "slipring": 750.0, "baseline": null, "ratio": null, "target": 100.0, "met": false,
                   "rule": "median <=", "measure": "median", "unit": "ns", "contender": "ours", "against": null,
-                  "ratioLowerQuartile": null, "ratioUpperQuartile": null}]
+                  "ratioLowerQuartile": null, "ratioUpperQuartile": null, "ratioWorstFork": null}]
                 """);
     }
 
@@ -42,7 +42,8 @@ class ReportTest {
     void tableGivesUnitsAndVerdicts() {
         assertThat(Tables.goals(rows).replaceAll(" +", " ").lines().skip(2))
                 .containsExactly(
-                        "| rtt | median | ours | peer | 750 ns | 1.5 us | 0.50 (0.50 to 0.50) | ratio <= 0.90 | yes |",
-                        "| rtt | median | ours | | 750 ns | | | median <= 100 ns | no |");
+                        "| rtt | median | ours | peer | 750 ns | 1.5 us | 0.50 (0.50 to 0.50) |"
+ + " 0.50 | ratio <= 0.90 | yes |",
+                        "| rtt | median | ours | | 750 ns | | | | median <= 100 ns | no |");
     }
 }

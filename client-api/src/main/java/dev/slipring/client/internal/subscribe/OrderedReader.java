@@ -73,7 +73,7 @@ abstract class OrderedReader extends Reader {
 
     final void noteRead(long first, boolean all) {
         if (position != first) {
-            stepBack.read((int) Math.min(position - first, ring.cells()), message.entryLength(), all);
+            stepBack.read(position - first, all);
         } else if (all) {
             stepBack.foundNothing();
         }

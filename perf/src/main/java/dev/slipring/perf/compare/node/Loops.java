@@ -24,6 +24,7 @@ final class Loops {
     private final long backoffNanos;
     private final int burst;
     private final int pollLimit;
+    private final int pacedBurst;
     private long header;
 
     Loops(Transport transport, Verifier verifier, Settings settings, int node) {
@@ -33,6 +34,7 @@ final class Loops {
         backoffNanos = settings.number("backoff");
         burst = Math.max(1, BURST_BYTES / settings.integer("size"));
         pollLimit = Math.min(MAX_POLL, burst);
+        pacedBurst = settings.has("burst") ? settings.integer("burst") : 1;
         header = Payload.firstHeader(node);
     }
 
@@ -104,8 +106,10 @@ final class Loops {
 
     private void sendAt(Sender sender, long flags, long due) throws IOException {
         spinUntil(due);
-        send(sender, flags, due);
-        if (header % MESSAGES_PER_TEND == 0) {
+        for (int left = pacedBurst; left > 0; left--) {
+            send(sender, left == 1 ? flags : 0, due);
+        }
+        if (header % MESSAGES_PER_TEND < pacedBurst) {
             transport.tend();
         }
     }

@@ -87,6 +87,10 @@ final class AeronTransport implements Transport {
 
     @Override
     public Sender sender(String channel) {
+        return settings.is("turns", "yes") ? Sender.inTurns(open(channel), open(channel)) : open(channel);
+    }
+
+    private Sender open(String channel) {
         Publication publication = settings.is("publisher", "exclusive")
                 ? client().addExclusivePublication(uri, channel.hashCode())
                 : client().addPublication(uri, channel.hashCode());

@@ -35,8 +35,8 @@ public final class Payload {
 
     public Payload(Settings settings) {
         length = settings.integer("size");
-        if (length <= BODY || length % Long.BYTES != 0) {
-            throw new IllegalArgumentException("a message's size must be a multiple of 8 from 24, not " + length);
+        if (length < BODY + Long.BYTES) {
+            throw new IllegalArgumentException("a message's size must be 24 or more, not " + length);
         }
         touched = settings.is("touch", "first-line") ? Math.min(LINE, length) : length;
         template = new UnsafeBuffer(BufferUtil.allocateDirectAligned(length, LINE));

@@ -14,22 +14,29 @@ import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Slipring, through its public API. A channel is a topic. */
 final class SlipringTransport implements Transport {
+    private static final String SWITCH = "slipring.";
     private static final int TAG = 1;
     private static final int FILTERED_OUT_TAG = 2;
-    private static final int BATCH_MESSAGES = 32;
+    private static final int BATCH_MESSAGES = 64;
     private static final Duration SLEEP = Duration.ofSeconds(10);
 
     private final Settings settings;
     private final Payload payload;
     private final Slipring slipring;
+    private final List<AutoCloseable> idle = new ArrayList<>();
 
     SlipringTransport(Site site) {
         settings = site.settings();
         payload = site.payload();
+        // Each contender loads the library anew, and so reads these.
+        System.getProperties().keySet().removeIf(key -> key.toString().startsWith(SWITCH));
+        settings.startingWith(SWITCH).forEach(System::setProperty);
         slipring = Slipring.connect(site.directory().resolve("topics"));
     }
 
@@ -38,14 +45,17 @@ final class SlipringTransport implements Transport {
         try (Broker broker = Broker.embedded(slipring.directory())) {
             broker.ensureTopic(
                     channel,
-                    TopicOptions.defaults().cells(settings.number("cells")).arenaBytes(settings.number("arena")));
+                    TopicOptions.defaults()
+                            .cells(settings.number("cells"))
+                            .cellSize(settings.integer("cell-size"))
+                            .arenaBytes(settings.number("arena")));
         }
         Topic topic = attach(channel);
         for (int client = 0; client < settings.integer("idle-clients"); client += 2) {
-            topic.publisher();
-            topic.subscribe(SubscriptionOptions.lossy());
+            idle.add(topic.publisher());
+            idle.add(topic.subscribe(SubscriptionOptions.lossy()));
         }
-        Subscription subscription = topic.subscribe(subscriptionOptions());
+        Subscription subscription = topic.subscribe(subscriptionOptions().stepBack(settings.is("step-back", "yes")));
         MessageHandler handler = settings.is("subscription", "retaining")
                 ? new Retainer(verifier)
                 : message -> verifier.accept(message.payload(), 0, message.length());
@@ -66,7 +76,7 @@ final class SlipringTransport implements Transport {
             case "durable" -> SubscriptionOptions.durable("reader");
             case "lossy" -> SubscriptionOptions.lossy();
             case "group" -> SubscriptionOptions.group("workers");
-            case "filtered" -> SubscriptionOptions.lossless().tags(TAG);
+            case "filtered", "half-filtered" -> SubscriptionOptions.lossless().tags(TAG);
             default -> throw settings.unknownValue("subscription");
         };
     }
@@ -74,9 +84,17 @@ final class SlipringTransport implements Transport {
     @Override
     public Sender sender(String channel) {
         Topic topic = attach(channel);
-        Publisher publisher = settings.is("publisher", "exclusive") ? topic.exclusivePublisher() : topic.publisher();
+        boolean exclusive = settings.is("publisher", "exclusive");
+        if (!exclusive) {
+            // The measured publisher is not the topic's first.
+            idle.add(topic.publisher());
+        }
+        Publisher publisher = exclusive ? topic.exclusivePublisher() : topic.publisher();
         Sender sender = sender(publisher);
-        if (!settings.is("subscription", "filtered")) {
+        if (settings.is("turns", "yes")) {
+            return Sender.inTurns(sender, sender(topic.publisher()));
+        }
+        if (!settings.is("subscription", "half-filtered")) {
             return sender;
         }
         byte[] unwanted = new byte[payload.length];
@@ -126,7 +144,7 @@ final class SlipringTransport implements Transport {
         @Override
         public boolean trySend(long header, long time) {
             if (!heldBack) {
-                batch.add(TAG, payload.stage(header, time), 0, payload.length);
+                payload.write(batch.claim(TAG, payload.length), 0, header, time);
                 if (batch.size() < BATCH_MESSAGES && header < Payload.LAST) {
                     return true;
                 }

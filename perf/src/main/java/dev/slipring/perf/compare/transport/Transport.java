@@ -18,6 +18,10 @@ public interface Transport {
     interface Sender {
         /** Sends a {@link Payload}. After false, for no room, the caller tries again with the same arguments. */
         boolean trySend(long header, long time) throws IOException;
+
+        static Sender inTurns(Sender even, Sender odd) {
+            return (header, time) -> ((header & 1) == 0 ? even : odd).trySend(header, time);
+        }
     }
 
     @FunctionalInterface

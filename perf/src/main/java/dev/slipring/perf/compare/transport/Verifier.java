@@ -39,7 +39,7 @@ public final class Verifier {
         last = header & ~Payload.LAST;
         // The last word too, because a payload that does not start on a line ends on one more.
         long difference = buffer.getLong(offset + touched - Long.BYTES) ^ Payload.FILLER;
-        for (int at = Payload.LINE; at < touched; at += Payload.LINE) {
+        for (int at = Payload.LINE; at <= touched - Long.BYTES; at += Payload.LINE) {
             difference |= buffer.getLong(offset + at) ^ Payload.FILLER;
         }
         if (difference != 0) {
