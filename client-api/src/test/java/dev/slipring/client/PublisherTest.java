@@ -211,6 +211,24 @@ class PublisherTest extends TopicFixture {
     }
 
     @Test
+    void batchClaimIsGoodOnlyUntilTheBatchMovesOn() {
+        Topic topic = create(SMALL);
+        Subscription subscription = topic.subscribe();
+        Batch batch = topic.publisher().batch();
+        MutableDirectBuffer space = batch.claim(1, 10);
+        space.putBytes(0, pattern(1, 10));
+        assertThatThrownBy(() -> space.putByte(10, (byte) 0)).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThatThrownBy(() -> batch.claim(2, -1)).isInstanceOf(IllegalArgumentException.class);
+        assertFails(() -> batch.claim(2, 16_384), Reason.MESSAGE_TOO_LARGE, "16384");
+        batch.claim(2, 9000).putBytes(0, pattern(2, 9000));
+
+        batch.tryCommit();
+
+        assertThatThrownBy(() -> space.putByte(0, (byte) 0)).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThat(pollAll(subscription)).containsExactly(1, 2);
+    }
+
+    @Test
     void batchThatIsFullKeepsWhatItHas() {
         Topic topic = create(SMALL);
         Subscription subscription = topic.subscribe();
