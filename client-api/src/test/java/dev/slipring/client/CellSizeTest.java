@@ -1,30 +1,11 @@
 package dev.slipring.client;
 
-import static dev.slipring.testing.Await.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.admin.TopicStore;
-import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.client.internal.tables.SharedTopic;
-import dev.slipring.testing.Await;
-import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.IntStream;
-import org.agrona.MutableDirectBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -54,7 +35,8 @@ class CellSizeTest extends TopicFixture {
 
             for (Subscription subscription : subscriptions) {
                 List<RetainedMessage> kept = new ArrayList<>();
-                assertThat(subscription.poll(message -> kept.add(message.retain()), 9)).isEqualTo(3);
+                assertThat(subscription.poll(message -> kept.add(message.retain()), 9))
+                        .isEqualTo(3);
                 for (RetainedMessage message : kept) {
                     assertThat(bytes(message.payload())).isEqualTo(payload);
                     message.close();

@@ -2,6 +2,7 @@ package dev.slipring.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -26,6 +27,22 @@ class LossyTest extends TopicFixture {
         long resumed = newest ? 99 : topic.earliestPosition();
         assertThat(pollAll(subscription)).isEqualTo(range((int) resumed, 100));
         assertThat(gaps).containsExactly(3L, resumed);
+    }
+
+    @Test
+    void pollEndsThoughItsGapHandlerIsOverrunEachTime() throws Exception {
+        Topic topic = create(SMALL);
+        Publisher publisher = topic.publisher();
+        List<Long> gaps = new ArrayList<>();
+        Subscription subscription = topic.subscribe(SubscriptionOptions.lossy().onGap((from, to) -> {
+            gaps.add(from);
+            publish(publisher, 0, 40, 8);
+        }));
+        publish(publisher, 0, 40, 8);
+
+        assertThat(pollAll(subscription)).isEmpty();
+        assertThat(gaps).hasSize(1);
+        assertThat(subscription.poll(message -> {}, 1, Duration.ofMillis(5))).isZero();
     }
 
     @Test

@@ -4,16 +4,12 @@ import static dev.slipring.testing.Await.PATIENCE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.admin.TopicStore;
-import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.testing.Await;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
@@ -21,16 +17,15 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
-import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class PublisherThreadsTest extends TopicFixture {
-    private static final TopicOptions ROOMY = TopicOptions.defaults().cells(4096).arenaBytes(1 << 20);
+    private static final TopicOptions ROOMY =
+            TopicOptions.defaults().cells(4096).arenaBytes(1 << 20);
     private static final int EACH = 1_000_000;
 
     /** Enough calls in a row for a client's lock to become biased. */
@@ -60,7 +55,10 @@ class PublisherThreadsTest extends TopicFixture {
             case 1:
                 return publisher.publish(tag, ByteBuffer.wrap(payload), PATIENCE);
             case 2:
-                return publisher.publish(tag, ByteBuffer.allocateDirect(payload.length).put(payload).flip(), PATIENCE);
+                return publisher.publish(
+                        tag,
+                        ByteBuffer.allocateDirect(payload.length).put(payload).flip(),
+                        PATIENCE);
             case 3:
                 return publisher.publish(tag, new UnsafeBuffer(payload), 0, payload.length, PATIENCE);
             case 4:
@@ -110,7 +108,9 @@ class PublisherThreadsTest extends TopicFixture {
     @Test
     void virtualThreadsShareAPublisher() throws Exception {
         ExecutorService threads = Runtime.version().feature() >= 21
-                ? (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null)
+                ? (ExecutorService) Executors.class
+                        .getMethod("newVirtualThreadPerTaskExecutor")
+                        .invoke(null)
                 : Executors.newFixedThreadPool(32);
         Topic topic = create(ROOMY.cells(64));
         Subscription subscription = topic.subscribe();
@@ -220,7 +220,8 @@ class PublisherThreadsTest extends TopicFixture {
         int count = subscription.poll(
                 message -> {
                     assertThatThrownBy(() -> pollAll(subscription)).hasMessageContaining("in use");
-                    assertThatThrownBy(inThread(() -> pollAll(subscription))::get).hasMessageContaining("in use");
+                    assertThatThrownBy(inThread(() -> pollAll(subscription))::get)
+                            .hasMessageContaining("in use");
                 },
                 1);
 

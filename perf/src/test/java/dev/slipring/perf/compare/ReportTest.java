@@ -43,7 +43,7 @@ class ReportTest {
         assertThat(Tables.goals(rows).replaceAll(" +", " ").lines().skip(2))
                 .containsExactly(
                         "| rtt | median | ours | peer | 750 ns | 1.5 us | 0.50 (0.50 to 0.50) |"
- + " 0.50 | ratio <= 0.90 | yes |",
+                                + " 0.50 | ratio <= 0.90 | yes |",
                         "| rtt | median | ours | | 750 ns | | | | median <= 100 ns | no |");
     }
 }

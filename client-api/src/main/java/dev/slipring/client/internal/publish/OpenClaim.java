@@ -31,7 +31,7 @@ final class OpenClaim implements Claim {
     private final PublisherClient client;
     private final AtomicBuffer mapping;
     private final BiasedLock lock = new BiasedLock();
-    private final UnsafeBuffer view = new UnsafeBuffer(new byte[0]);
+    private final ClaimView view;
     private final Thread opener = Thread.currentThread();
 
     /** Null unless the claim is open. */
@@ -53,6 +53,7 @@ final class OpenClaim implements Claim {
         this.publisher = publisher;
         this.client = client;
         this.mapping = client.topic.buffer;
+        this.view = new ClaimView(mapping);
     }
 
     boolean isReusable() {
@@ -97,7 +98,7 @@ final class OpenClaim implements Claim {
         this.length = length;
         openerWrites = false;
         helper = null;
-        view.wrap(mapping, offset, length);
+        view.show(offset, length);
         taken.setClaim(this);
         return true;
     }
@@ -109,6 +110,7 @@ final class OpenClaim implements Claim {
             openerWrites = true;
         } else if (lane != null) {
             helper = Thread.currentThread();
+            view.escape();
         }
         lock.unlock();
         return view;
@@ -126,7 +128,7 @@ final class OpenClaim implements Claim {
                 open.allocator.truncate(length);
             }
             this.length = length;
-            view.wrap(mapping, offset, length);
+            view.show(offset, length);
         } finally {
             lock.unlock();
         }
@@ -165,7 +167,7 @@ final class OpenClaim implements Claim {
     }
 
     private void endPublished(Lane open, long position) {
-        view.wrap(mapping, offset, 0);
+        view.show(offset, 0);
         try {
             if (reference != NO_RECORD && client.topic.layout.isInline(length) && !isWrittenByAnother()) {
                 open.allocator.abort();
@@ -227,7 +229,7 @@ final class OpenClaim implements Claim {
     }
 
     private void abortOpen(Lane open, boolean mayBePublished) {
-        view.wrap(mapping, offset, 0);
+        view.show(offset, 0);
         try {
             spent = isWrittenByAnother();
             awaitNoWrite(openerWrites ? opener : null);

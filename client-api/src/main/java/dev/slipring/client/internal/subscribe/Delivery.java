@@ -34,9 +34,6 @@ final class Delivery extends PayloadView implements Message {
     private int nextFrame;
     private int deliveryCount = 1;
 
-    /** Whether a poll is under way, so that the entry is protected. */
-    private boolean inHandler;
-
     Delivery(SharedTopic topic, Retention retention) {
         super(topic.buffer);
         this.topic = topic;
@@ -175,11 +172,11 @@ final class Delivery extends PayloadView implements Message {
 
     /** Opens the time in which handlers may retain. */
     void beginPoll() {
-        inHandler = true;
+        lend();
     }
 
     void endPoll() {
-        inHandler = false;
+        takeBack();
     }
 
     @Override
@@ -224,11 +221,16 @@ final class Delivery extends PayloadView implements Message {
 
     @Override
     public RetainedMessage retain(RetainedMessage closed) {
-        if (!inHandler) {
+        if (!isLent()) {
             throw new IllegalStateException("a message can be retained only by its handler");
         }
         Retained retained = (Retained) closed;
         retained.fill(this, retention);
         return retained;
+    }
+
+    @Override
+    public String toString() {
+        return HeapMessage.describe(this);
     }
 }

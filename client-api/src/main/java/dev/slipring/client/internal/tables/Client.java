@@ -213,7 +213,7 @@ public abstract class Client implements AutoCloseable {
     private void detach() {
         try {
             // Another topic's bytes, or none, may be in the file by now.
-            boolean mappingIsOurs = !loss.equals(TopicFile.OVERWRITTEN);
+            boolean mappingIsOurs = TopicFile.leavesSlotsOurs(loss);
             dispose(mappingIsOurs);
             if (mappingIsOurs) {
                 topic.recovery.release(id, false);
@@ -241,7 +241,7 @@ public abstract class Client implements AutoCloseable {
     }
 
     public static RuntimeException gone(SharedTopic topic, String how) {
-        return topic.failure(Reason.TOPIC_GONE, how + " while in use. Attach again once it has been created anew.");
+        return topic.failure(Reason.TOPIC_GONE, TopicFile.explain(how));
     }
 
     public final RuntimeException inUse() {
