@@ -1,0 +1,153 @@
+package dev.slipring.service.internal.call;
+
+import dev.slipring.service.CallException;
+import dev.slipring.service.Outcome;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.slf4j.LoggerFactory;
+
+/** A caller's calls with futures, and the daemon thread that completes them. Thread-safe. */
+final class Futures {
+    private static final int BATCH = 64;
+
+    /** How often to look for queued requests whose time is up, and for slots that other kinds of call have freed. */
+    private static final long QUEUE_NANOS = 5_000_000;
+
+    private final Endpoint endpoint;
+    private final Slots slots;
+    private final Pending pending;
+    private final Runnable closeCaller;
+    private final Queue<Queued> queue = new ConcurrentLinkedQueue<>();
+
+    /** Completed only after their slots are free, so that an action can make the next call. */
+    private final List<Runnable> completions = new ArrayList<>();
+
+    private final Consumer<Call> collector = this::collect;
+    private long nextExpiryNanos = System.nanoTime();
+
+    /** A request that waits for a slot. */
+    private record Queued(
+            int tag, UnsafeBuffer request, long deadlineNanos, long timeoutNanos, CompletableFuture<byte[]> future) {}
+
+    Futures(Endpoint endpoint, Slots slots, Runnable closeCaller) {
+        this.closeCaller = closeCaller;
+        this.endpoint = endpoint;
+        this.slots = slots;
+        this.pending = new Pending(endpoint, slots);
+    }
+
+    void start() {
+        Thread thread = new Thread(null, this::run, "slipring-caller-" + endpoint.service.name, 0, false);
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    CompletableFuture<byte[]> call(int tag, byte[] request, long timeoutNanos) {
+        CompletableFuture<byte[]> future = new CompletableFuture<>();
+        long nowNanos = System.nanoTime();
+        long deadlineNanos = nowNanos + timeoutNanos;
+        if (!queue.isEmpty() || !tryStart(tag, new UnsafeBuffer(request), nowNanos, deadlineNanos, future)) {
+            queue.add(new Queued(tag, new UnsafeBuffer(request.clone()), deadlineNanos, timeoutNanos, future));
+            pending.nudge();
+            if (endpoint.isClosed()) {
+                failQueued();
+            }
+        }
+        return future;
+    }
+
+    private boolean tryStart(
+            int tag, UnsafeBuffer request, long nowNanos, long deadlineNanos, CompletableFuture<byte[]> future) {
+        Call call = slots.tryStart(tag, request, 0, request.capacity(), nowNanos, deadlineNanos);
+        if (call == null) {
+            return false;
+        }
+        call.future = future;
+        pending.add(call);
+        return true;
+    }
+
+    private void run() {
+        try {
+            while (!endpoint.isClosed()) {
+                startQueued();
+                try {
+                    pending.poll(collector, BATCH, queue.isEmpty() ? Long.MAX_VALUE : QUEUE_NANOS);
+                } catch (InterruptedException e) {
+                    // Left over by an action. Only closing ends this thread.
+                } finally {
+                    completions.forEach(Runnable::run);
+                    completions.clear();
+                }
+            }
+        } catch (RuntimeException e) {
+            if (!endpoint.isClosed()) {
+                LoggerFactory.getLogger(Futures.class).error("a caller of '{}' has failed", endpoint.service.name, e);
+            }
+        } finally {
+            // Without this thread no future would ever end.
+            closeCaller.run();
+            close();
+        }
+    }
+
+    private void collect(Call call) {
+        CompletableFuture<byte[]> future = Objects.requireNonNull(call.future);
+        if (call.outcome() == Outcome.REPLY) {
+            byte[] reply = call.copyOfPayload();
+            completions.add(() -> future.complete(reply));
+        } else {
+            CallException failure = call.exception();
+            completions.add(() -> future.completeExceptionally(failure));
+        }
+    }
+
+    private void startQueued() {
+        long nowNanos = System.nanoTime();
+        for (Queued head = queue.peek(); head != null && leavesQueue(head); head = queue.peek()) {
+            queue.remove(head);
+        }
+        if (nowNanos - nextExpiryNanos >= 0) {
+            queue.removeIf(queued -> isOver(queued, nowNanos));
+            // A long queue is searched less often, so that searching never takes most of this thread's time.
+            nextExpiryNanos = nowNanos + Math.max(QUEUE_NANOS, 8 * (System.nanoTime() - nowNanos));
+        }
+    }
+
+    private boolean leavesQueue(Queued queued) {
+        long nowNanos = System.nanoTime();
+        try {
+            return isOver(queued, nowNanos)
+                    || tryStart(queued.tag, queued.request, nowNanos, queued.deadlineNanos, queued.future);
+        } catch (RuntimeException e) {
+            queued.future.completeExceptionally(e);
+            return true;
+        }
+    }
+
+    private boolean isOver(Queued queued, long nowNanos) {
+        if (nowNanos - queued.deadlineNanos >= 0) {
+            queued.future.completeExceptionally(
+                    new CallException(Outcome.TIMEOUT, endpoint.timedOut(queued.timeoutNanos, false), false));
+        }
+        return queued.future.isDone();
+    }
+
+    /** Gives up every call, once the caller is closed. */
+    void close() {
+        pending.giveUpIfClosed();
+        failQueued();
+    }
+
+    private void failQueued() {
+        for (Queued queued = queue.poll(); queued != null; queued = queue.poll()) {
+            queued.future.completeExceptionally(endpoint.closedException());
+        }
+    }
+}

@@ -1,0 +1,187 @@
+package dev.slipring.service.internal.serve;
+
+import dev.slipring.service.DeferredReply;
+import dev.slipring.service.Reply;
+import dev.slipring.service.Request;
+import dev.slipring.service.RequestHandler;
+import dev.slipring.service.internal.shared.CallFile;
+import dev.slipring.service.internal.shared.CallLayout;
+import dev.slipring.service.internal.shared.ServiceTopic;
+import dev.slipring.service.internal.shared.Take;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs a call that a server has taken, and is the request and the reply that its handler sees. For one thread. */
+final class Exchange implements Request, Reply {
+    private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
+
+    private final ServiceTopic service;
+    private final RequestHandler handler;
+    private final UnsafeBuffer request = new UnsafeBuffer();
+    private final UnsafeBuffer reply = new UnsafeBuffer();
+
+    /** A short reply is written here first: the caller polls its line, and would take it away after each store. */
+    private final UnsafeBuffer staged = new UnsafeBuffer(ByteBuffer.allocateDirect(CallLayout.SHORT_REPLY_BYTES));
+
+    private @Nullable Link link;
+    private @Nullable Thread thread;
+    private boolean running;
+    private int slot;
+    private long take;
+    private int tag;
+    private int replyLength;
+    private boolean replyIsStaged;
+    private @Nullable String error;
+    private @Nullable Deferred deferred;
+
+    Exchange(ServiceTopic service, RequestHandler handler) {
+        this.service = service;
+        this.handler = handler;
+    }
+
+    /** Says what the next call's request is. */
+    void setRequest(int tag, DirectBuffer source, int offset, int length) {
+        this.tag = tag;
+        request.wrap(source, offset, length);
+    }
+
+    /** Runs the handler, and answers whatever it does. {@code take} is the word with which the call was taken. */
+    void run(Link link, int slot, long take) {
+        if (this.link != link || thread != Thread.currentThread()) {
+            this.link = link;
+            this.thread = Thread.currentThread();
+        }
+        this.slot = slot;
+        this.take = take;
+        replyLength = 0;
+        replyIsStaged = true;
+        error = null;
+        deferred = null;
+        running = true;
+        try {
+            handler.onRequest(this, this);
+        } catch (Throwable e) {
+            onThrown(e);
+        }
+        running = false;
+        try {
+            answer(link);
+        } finally {
+            // A view that is used too late must not lead to a file that may be unmapped by then.
+            request.wrap(staged, 0, 0);
+            reply.wrap(staged, 0, 0);
+        }
+    }
+
+    private void onThrown(Throwable e) {
+        error = e.getMessage() == null ? e.toString() : e.getMessage();
+        if (e instanceof InterruptedException) {
+            Thread.currentThread().interrupt();
+        } else if (e instanceof Error) {
+            LOG.error("the handler of service '{}' failed", service.name, e);
+        } else {
+            LOG.debug("the handler of service '{}' threw", service.name, e);
+        }
+    }
+
+    private void answer(Link link) {
+        boolean ours = isOurs(link);
+        if (deferred != null && (error != null || !ours)) {
+            deferred.cancel();
+        }
+        if (!ours) {
+            return;
+        }
+        if (error != null) {
+            link.fail(slot, Take.sequence(take), error);
+        } else if (deferred != null) {
+            deferred.onHandlerReturned();
+        } else {
+            if (replyLength <= CallLayout.SHORT_REPLY_BYTES) {
+                // A long claim may have been cut down to this.
+                DirectBuffer source = replyIsStaged ? staged : reply;
+                link.file.buffer.putBytes(service.layout.replyBody(slot, replyLength), source, 0, replyLength);
+            }
+            link.commit(slot, Take.sequence(take), CallFile.STATUS_REPLY, replyLength);
+        }
+    }
+
+    /** Returns false if the caller has taken this server for dead, as it does when the process drops its locks. */
+    private boolean isOurs(Link link) {
+        return link.file.take(slot) == take;
+    }
+
+    @Override
+    public int tag() {
+        return tag;
+    }
+
+    @Override
+    public DirectBuffer payload() {
+        if (!running) {
+            throw new IllegalStateException("a request is valid only until its handler returns. Copy it there.");
+        }
+        return request;
+    }
+
+    @Override
+    public MutableDirectBuffer claim(int length) {
+        checkWritable();
+        service.checkLength("reply", length);
+        if (length <= CallLayout.SHORT_REPLY_BYTES) {
+            reply.wrap(staged, 0, length);
+        } else {
+            CallFile file = Objects.requireNonNull(link).file;
+            if (!isOurs(link)) {
+                throw new IllegalStateException("the caller has taken this server for dead");
+            }
+            file.reserveReply(slot, length);
+            reply.wrap(file.buffer, service.layout.replyBody(slot, length), length);
+        }
+        replyIsStaged = length <= CallLayout.SHORT_REPLY_BYTES;
+        replyLength = length;
+        error = null;
+        return reply;
+    }
+
+    @Override
+    public void truncate(int length) {
+        checkWritable();
+        if (length < 0 || length > replyLength) {
+            throw new IllegalArgumentException("a claim of " + replyLength + " bytes cannot be cut to " + length);
+        }
+        replyLength = length;
+        reply.wrap(reply, 0, length);
+    }
+
+    @Override
+    public void fail(String message) {
+        checkWritable();
+        error = Objects.requireNonNull(message);
+    }
+
+    @Override
+    public DeferredReply defer() {
+        checkWritable();
+        error = null;
+        reply.wrap(staged, 0, 0);
+        deferred = new Deferred(service, Objects.requireNonNull(link), slot, take);
+        return deferred;
+    }
+
+    private void checkWritable() {
+        if (!running || thread != Thread.currentThread()) {
+            throw new IllegalStateException(
+                    "a reply can be written only by its handler. Use defer() to answer later or from another thread.");
+        }
+        if (deferred != null) {
+            throw new IllegalStateException("this reply has been deferred: answer through the result of defer()");
+        }
+    }
+}
