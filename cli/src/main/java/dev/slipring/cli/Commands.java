@@ -14,6 +14,10 @@ final class Commands {
         commands.put("publish", "command.pipe.PublishCommand");
         commands.put("tail", "command.pipe.TailCommand");
 
+        // Request and reply
+        commands.put("serve", "command.service.ServeCommand");
+        commands.put("request", "command.service.RequestCommand");
+
         // Topics and operation
         commands.put("topic", "command.topic.TopicCommand");
         commands.put("subscription", "command.topic.SubscriptionCommand");
