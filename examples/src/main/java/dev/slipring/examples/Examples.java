@@ -1,6 +1,7 @@
 package dev.slipring.examples;
 
 import dev.slipring.client.SlipringException;
+import dev.slipring.examples.gateway.Gateway;
 import dev.slipring.examples.marketdata.MarketData;
 import java.util.Arrays;
 import java.util.List;
@@ -12,6 +13,7 @@ public final class Examples {
             new Example("frames", "write large frames in place, and keep one without copying it", Frames::main),
             new Example("workers", "share jobs among a pool of workers, and wait until all are done", Workers::main),
             new Example("durable", "stop reading, and go on later from the same place", Durable::main),
+            new Example("gateway", "ask a risk service in another process about each order", Gateway::main),
             new Example(
                     "market-data", "replay an ITCH 5.0 FILE into order books and a slow display", MarketData::main));
 
