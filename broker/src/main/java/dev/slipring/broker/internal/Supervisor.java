@@ -92,12 +92,7 @@ final class Supervisor implements AutoCloseable {
         if (chores || dropped) {
             directory.tidy();
         }
-        if (dropped) {
-            // Only the collector unmaps a topic, and until then a deleted one keeps its memory. An idle broker would
-            // not collect for days.
-            System.gc();
-            dropped = false;
-        }
+        dropped = false;
         rounds++;
     }
 

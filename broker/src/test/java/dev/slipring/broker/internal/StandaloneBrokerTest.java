@@ -280,7 +280,7 @@ class StandaloneBrokerTest extends Fixture {
 
             assertThat(log).contains("INFO topic 't' was deleted");
             assertThat(directory.toFile().list()).containsExactly(".broker.lock");
-            Await.until("the topic to be unmapped", () -> !read(maps).contains(file.toString()));
+            assertThat(read(maps)).doesNotContain(file.toString());
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.slipring.cli.terminal;
 
+import java.io.File;
 import java.io.IOError;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -7,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.logging.Level;
 import java.util.logging.Logger;
+import org.jline.nativ.JLineNativeLoader;
 import org.jline.terminal.Attributes;
 import org.jline.terminal.Attributes.ControlChar;
 import org.jline.terminal.Attributes.LocalFlag;
@@ -14,6 +16,7 @@ import org.jline.terminal.Size;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
 import org.jline.utils.NonBlockingReader;
+import org.jline.utils.Signals;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,7 +58,8 @@ public final class Screen implements AutoCloseable {
         this.console = console;
         this.terminal = console.inIsTerminal() ? open() : null;
         if (terminal != null) {
-            terminal.handle(Terminal.Signal.WINCH, signal -> resized = true);
+            // Only this one: the others must reach the JVM, to end the command.
+            Signals.register("WINCH", () -> resized = true);
             measure(terminal);
         }
         console.out().print(ENTER);
@@ -80,6 +84,16 @@ public final class Screen implements AutoCloseable {
             return terminal;
         } catch (IOException | IOError | IllegalStateException e) {
             return null;
+        } finally {
+            deleteUnpackedLibrary();
+        }
+    }
+
+    /** JLine leaves that to a normal exit, which a signal skips. The library stays loaded. */
+    private static void deleteUnpackedLibrary() {
+        String path = JLineNativeLoader.getNativeLibraryPath();
+        if (path != null && new File(path + ".lck").delete()) {
+            boolean unused = new File(path).delete();
         }
     }
 

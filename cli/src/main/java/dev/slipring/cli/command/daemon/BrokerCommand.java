@@ -6,6 +6,7 @@ import dev.slipring.broker.internal.StandaloneBroker;
 import dev.slipring.broker.internal.Systemd;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
+import dev.slipring.client.Slipring;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -21,18 +22,20 @@ import picocli.CommandLine.Option;
         name = "broker",
         description = {
             "Supervise a directory's topics until stopped.",
-            "It creates the topics that its file declares, picks up those that others create, cleans up after dead"
-                    + " clients and logs what happens. Messages never pass through it. One runs in a directory."
+            "It creates and records the topics that its file declares, picks up those that others create, cleans up"
+                    + " after dead clients and warns of trouble. Messages never pass through it. One runs in a"
+                    + " directory."
         },
         footerHeading = "%nExamples:%n",
         footer = {
             "  slipring broker",
             "  slipring broker --config topics.yaml --metrics 9464 --mlock",
             "",
-            "A file's keys are the options of 'slipring topic create':",
+            "A topic's keys are the options of 'slipring topic create', and 'record':",
             "  topics:",
             "    ticks:",
             "      cells: 1048576",
+            "      record: {to: /var/lib/slipring/ticks, keep-age: 7d}",
             "    frames:",
             "      arena: 256m"
         })
@@ -70,9 +73,15 @@ final class BrokerCommand implements Runnable {
         if (config != null && declared.topics().isEmpty()) {
             common.console().notice(config + " declares no topics");
         }
-        BrokerSettings settings = new BrokerSettings(
-                common.directory(), declared.access(), declared.topics(), address, lockMemory, cpu, List.of());
-        try (StandaloneBroker broker = StandaloneBroker.start(settings)) {
+        try (Slipring slipring = Slipring.connect(common.directory());
+                StandaloneBroker broker = StandaloneBroker.start(new BrokerSettings(
+                        common.directory(),
+                        declared.access(),
+                        declared.topics(),
+                        address,
+                        lockMemory,
+                        cpu,
+                        List.of(new BrokerRecorders(slipring, declared.recorders()))))) {
             Systemd.notifyReady(System.getenv("NOTIFY_SOCKET"));
             broker.run();
         } catch (InterruptedException e) {

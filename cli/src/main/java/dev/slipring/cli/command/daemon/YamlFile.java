@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -49,17 +50,17 @@ final class YamlFile {
             }
             if (!(value instanceof MappingNode mapping)) {
                 String where = key.isEmpty() ? "" : " under '" + key + "'";
-                throw failure(file, lineOf(value), "expected lines such as '" + example + "'" + where);
+                throw YamlFile.failure(file, lineOf(value), "expected lines such as '" + example + "'" + where);
             }
             List<Entry> entries = new ArrayList<>();
             Set<String> keys = new HashSet<>();
             for (NodeTuple tuple : mapping.getValue()) {
                 int at = lineOf(tuple.getKeyNode());
                 if (!(tuple.getKeyNode() instanceof ScalarNode name)) {
-                    throw failure(file, at, "expected a key, as in '" + example + "'");
+                    throw YamlFile.failure(file, at, "expected a key, as in '" + example + "'");
                 }
                 if (!keys.add(name.getValue())) {
-                    throw failure(file, at, "'" + name.getValue() + "' is given twice. Remove one.");
+                    throw YamlFile.failure(file, at, "'" + name.getValue() + "' is given twice. Remove one.");
                 }
                 entries.add(new Entry(file, at, name.getValue(), tuple.getValueNode()));
             }
@@ -68,14 +69,38 @@ final class YamlFile {
 
         String text() {
             if (isEmpty() || !(value instanceof ScalarNode scalar)) {
-                throw failure(file, line, "'" + key + "' needs one value after its colon");
+                throw failure("'" + key + "' needs one value after its colon");
             }
             return scalar.getValue();
         }
 
+        boolean isText() {
+            return !isEmpty() && value instanceof ScalarNode;
+        }
+
+        boolean isTrue() {
+            return switch (text().toLowerCase(Locale.ROOT)) {
+                case "true", "yes", "on" -> true;
+                case "false", "no", "off" -> false;
+                default -> throw failure("'" + key + "' is true or false, not '" + text() + "'");
+            };
+        }
+
+        /** Returns the value as an absolute path. A relative one starts from the folder of the file. */
+        Path path() {
+            if (text().isBlank() || text().startsWith("~")) {
+                throw failure("'" + key + "' needs a path, with no ~ for a home folder");
+            }
+            return check(() -> file.toAbsolutePath().resolveSibling(text()).normalize());
+        }
+
+        CommandFailure failure(String problem) {
+            return YamlFile.failure(file, line, problem);
+        }
+
         void checkKeyIn(List<String> known) {
             if (!known.contains(key)) {
-                throw failure(file, line, "unknown key '" + key + "'. The keys here are: " + String.join(", ", known));
+                throw failure("unknown key '" + key + "'. The keys here are: " + String.join(", ", known));
             }
         }
 
@@ -84,7 +109,7 @@ final class YamlFile {
             try {
                 return interpretation.get();
             } catch (IllegalArgumentException | TypeConversionException e) {
-                throw failure(file, line, key + ": " + e.getMessage());
+                throw failure(key + ": " + e.getMessage());
             }
         }
 

@@ -10,11 +10,14 @@ import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.TableHelp;
 import dev.slipring.client.internal.support.Backoff;
 import dev.slipring.client.internal.support.Reports;
+import dev.slipring.recording.Recorder;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Does the waiting of {@code publish}, for subscribers and for room, and tells the user what a long wait is for. */
+/**
+ * Does the waiting of {@code publish}, for subscribers, room and the disk, and tells the user what a long wait is for.
+ */
 final class PatientPublisher {
     private static final Duration SHORT_WAIT = Duration.ofSeconds(1);
     private static final long LONG_PAUSE_NANOS = 125_000_000;
@@ -27,6 +30,7 @@ final class PatientPublisher {
     private final Console console;
     private final UnsafeBuffer payload = new UnsafeBuffer();
     private final Backoff backoff = new Backoff();
+    private long lastPosition = -1;
     private long waitStartNanos;
     private long nextNoticeNanos = System.nanoTime();
 
@@ -62,7 +66,25 @@ final class PatientPublisher {
             payload.wrap(message.bytes);
         }
         long position = offer(message);
-        return position != Publisher.BACK_PRESSURED ? position : awaitRoom(message);
+        lastPosition = position != Publisher.BACK_PRESSURED ? position : awaitRoom(message);
+        return lastPosition;
+    }
+
+    /** Waits until a recorder has all that was published on disk. */
+    void awaitSynced() throws InterruptedException {
+        if (lastPosition < 0) {
+            return;
+        }
+        boolean mayBeLong = timeout.compareTo(SHORT_WAIT) > 0;
+        try {
+            Recorder.awaitSynced(topic, lastPosition, mayBeLong ? SHORT_WAIT : timeout);
+        } catch (SlipringException e) {
+            if (e.reason() != Reason.TIMED_OUT || !mayBeLong) {
+                throw e;
+            }
+            console.notice("all is published, and waiting for the disk: " + e.getMessage());
+            Recorder.awaitSynced(topic, lastPosition, timeout.minus(SHORT_WAIT));
+        }
     }
 
     private long offer(MessageReader message) throws InterruptedException {

@@ -15,6 +15,7 @@ import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.TableHelp;
+import dev.slipring.recording.Recorder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -41,7 +42,8 @@ import picocli.CommandLine.Parameters;
             "  echo hello | slipring publish ticks",
             "  slipring publish ticks day1.log day2.log.gz --wait-for 2",
             "  slipring publish ticks replay.txt --rate 1000 --tag 7",
-            "  slipring publish frames --format whole *.png"
+            "  slipring publish frames --format whole *.png",
+            "  slipring publish orders batch.txt --sync --timeout 10s"
         })
 final class PublishCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "TOPIC", description = "The topic's name.")
@@ -79,13 +81,16 @@ final class PublishCommand implements Callable<Integer> {
     @Option(names = "--exclusive", description = "Be the topic's only publisher, which is faster.")
     private boolean exclusive;
 
+    @Option(names = "--sync", description = "Exit only when the topic's recorder has all the messages on disk.")
+    private boolean sync;
+
     @Option(names = "--rate", paramLabel = "N", description = "Publish at most N messages a second.")
     private @Nullable Double rate;
 
     @Option(
             names = "--timeout",
             paramLabel = "D",
-            description = "Give up when one wait, for subscribers or for room, lasts this long (500ms, 10s).")
+            description = "Give up when one wait, for subscribers, room or the disk, lasts this long (500ms, 10s).")
     private Duration timeout = DurationConverter.FOREVER;
 
     @Mixin
@@ -138,9 +143,16 @@ final class PublishCommand implements Callable<Integer> {
                 TableHelp lastValues = TableHelp.of(topic)) {
             PatientPublisher publisher = new PatientPublisher(topic, opened, lastValues, timeout, common.console());
             publisher.awaitSubscribers(subscribers);
+            if (sync && Recorder.statusOf(topic).isEmpty()) {
+                throw new CommandFailure("--sync needs a lossless recorder, and topic '" + topicName + "' has none."
+                        + " Nothing was published.\nStart one with: slipring record " + topicName + " --to DIR");
+            }
             Feed feed = new Feed(topic, publisher, encoding);
             for (InputFile file : files) {
                 feed.send(file);
+            }
+            if (sync) {
+                publisher.awaitSynced();
             }
         }
     }

@@ -1,16 +1,25 @@
 package dev.slipring.cli.command.daemon;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.slipring.cli.Main;
 import dev.slipring.cli.OperatorFixture;
 import dev.slipring.cli.options.Exit;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.admin.StepAside;
+import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.client.internal.os.Platform;
+import dev.slipring.recording.Recording;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.IOException;
+import java.io.InputStream;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URL;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,6 +68,13 @@ class BrokerCommandTest extends OperatorFixture {
                 "\"  u: 64m\"                  | 5: expected lines such as 'arena: 64m' under 'u'",
                 "\"\tu:\"                      | 5: not valid YAML",
                 "\"  u\007:\"                  | 5: the character U+0007 is not allowed",
+                "\"    record:\"               | 5: 'record' needs a directory",
+                "\"    record: ~/t\"           | 5: 'record' needs a path",
+                "\"    record: {dir: t}\"      | 5: unknown key 'dir'",
+                "\"    record: {keep-age: 7}\" | 5: keep-age: '7' is not a duration",
+                "\"    record: {keep-size: 1}\"| 5: keep-size: the size to keep must be at least 1 MiB",
+                "\"    record: {lossy: 2}\"    | 5: 'lossy' is true or false",
+                "\"    record: r\n  u: {record: ./r}\" | 6: topic 't' is recorded to",
                 "\"metrics: 9464\"             | 5: unknown key 'metrics'",
                 "\"share-group: no-such-one\"  | 5: share-group: there is no Unix group"
             })
@@ -117,6 +133,43 @@ class BrokerCommandTest extends OperatorFixture {
             assertThat(broker.waitFor()).isZero();
             assertThat(broker.errors().lines()).allMatch(line -> line.matches("\\S+ INFO .*"));
         }
+    }
+
+    @Test
+    void recordKeyRecordsTheTopicAndItsMetricsSayHowFar() throws Exception {
+        Path file =
+                config(SMALL + "    record: {to: kept/t, keep-size: 1g}\n  u: {record: {to: kept/u, lossy: true}}\n");
+        try (Child broker = Child.java(Main.class, "broker", "--dir", directory, "--config", file, "--metrics", 0)) {
+            Await.until(
+                    "the broker",
+                    () -> broker.errors().contains("ready in")
+                            || !broker.process().isAlive());
+            run("publish", "t", "--sync").input("x\n".repeat(20)).succeeds();
+
+            URL url = URI.create(broker.errors().replaceAll("(?s).*(http://\\S+).*", "$1"))
+                    .toURL();
+            try (InputStream in = url.openConnection(Proxy.NO_PROXY).getInputStream()) {
+                assertThat(new String(in.readAllBytes(), UTF_8))
+                        .containsPattern("slipring_recorder_synced_position\\S+topic=\"t\"} 20.0")
+                        .containsPattern("slipring_recorder_lag\\S+topic=\"t\"} 0.0")
+                        .containsPattern("slipring_recorder_bytes\\S+topic=\"t\"} [1-9]")
+                        .containsPattern("slipring_recorder_up\\S+topic=\"u\"} 1.0");
+            }
+
+            try (StepAside request = StepAside.ask(new TopicStore(directory), "t")) {
+                assertThat(slipring.stats("t").clients()).isEmpty();
+            }
+            run("publish", "t", "--sync").input("y\n").succeeds();
+            broker.kill();
+        }
+        assertThat(Recording.open(directory.resolve("kept/t")).verify(gap -> fail("a gap: " + gap)))
+                .isEqualTo(21);
+    }
+
+    @Test
+    void recordingThatCannotBeWrittenStopsTheStartWithItsLine() throws IOException {
+        Path file = config(SMALL + "    record: topics.yaml\n");
+        assertThat(run("broker", "--config", file).exits(Exit.FAILED).err()).contains(file + ":5: ");
     }
 
     @Test

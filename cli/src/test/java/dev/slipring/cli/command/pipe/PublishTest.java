@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.slipring.cli.Run;
 import dev.slipring.cli.options.Exit;
 import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
 import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.recording.Recorder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -49,6 +51,27 @@ class PublishTest extends PipeFixture {
 
         publish("--no-create").input("a\n").succeeds();
         assertThat(kept()).containsExactly("a");
+    }
+
+    @Test
+    void syncNeedsARecorderAndWaitsForOneThatIsStopped() {
+        assertThat(publish("--sync").input("a\n").exits(Exit.FAILED).err()).contains("slipring record t --to DIR");
+        assertThat(kept()).isEmpty();
+
+        try (Slipring slipring = Slipring.connect(directory)) {
+            Recorder.start(slipring, "t", temp.resolve("kept")).close();
+            assertThat(publish("--sync", "--timeout", "50ms")
+                            .input("a\n")
+                            .exits(Exit.TIMED_OUT)
+                            .err())
+                    .contains("is not running");
+
+            Run waiting = publish("--sync").input("b\n").awaitErr("waiting for the disk");
+            try (Recorder recorder = Recorder.start(slipring, "t", temp.resolve("kept"))) {
+                waiting.succeeds();
+                assertThat(recorder.status().syncedPosition()).isEqualTo(2);
+            }
+        }
     }
 
     @Test

@@ -26,7 +26,7 @@ public final class TableHelp implements AutoCloseable {
         }
         AttachedTopic attached = (AttachedTopic) topic;
         try {
-            return new TableHelp(attached.call(() -> LastValueHelper.open(attached.shared())));
+            return new TableHelp(attached.open(() -> LastValueHelper.open(attached.shared())));
         } catch (SlipringException e) {
             if (e.reason() != Reason.LIMIT_REACHED) {
                 throw e;
