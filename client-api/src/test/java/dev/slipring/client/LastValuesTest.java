@@ -298,7 +298,7 @@ class LastValuesTest extends TopicFixture {
         assertThat(plain.stats().clients()).isEmpty();
         assertThatIllegalArgumentException().isThrownBy(() -> SMALL.lastValues(0));
         assertThatIllegalArgumentException()
-                .isThrownBy(() -> SMALL.lastValues(1 << 22, 1 << 20))
+                .isThrownBy(() -> SMALL.lastValues(1 << 21, 1 << 20))
                 .withMessageContaining("448 MiB");
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> SubscriptionOptions.durable("d").fromSnapshot());

@@ -3,19 +3,23 @@ package dev.slipring.bridge.internal;
 import dev.slipring.client.Topic;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one end of a bridge until it fails or the calling thread is interrupted, which is a clean stop. */
+/**
+ * Runs one end of a bridge until it fails or the calling thread is interrupted, which is a clean stop. An end that runs
+ * out of memory is started again, since the topics hold all that it must know. Any other failure reaches the caller.
+ */
 public final class Bridge {
     private static final long TOPIC_CHECK_MILLIS = 500;
+    private static final int MAX_RESTARTS = 3;
+    private static final long RESTARTS_EXPIRE_NANOS = TimeUnit.MINUTES.toNanos(1);
+    private static final int HEAP_TRIES = 100;
+    private static final long HEAP_TRY_NANOS = 100_000_000;
+    private static final int SPARE_HEAP_BYTES = 4 << 20;
 
     private final Topic topic;
     private final Path directory;
@@ -43,44 +47,112 @@ public final class Bridge {
 
     /** The end has a thread of its own, since an interrupt would close the driver's files under it. */
     private void run(Function<Media, End> open) {
-        AtomicBoolean stop = new AtomicBoolean();
-        CompletableFuture<Void> running = CompletableFuture.runAsync(
-                () -> {
-                    try (Media media = aeronDirectory == null
-                                    ? Media.embedded(directory)
-                                    : Media.attached(aeronDirectory);
-                            End end = open.apply(media)) {
-                        media.drive(end::work, stop::get);
-                    }
-                },
-                task -> new Thread(task, "slipring-bridge").start());
+        Runner runner = new Runner(open);
+        Thread thread = new Thread(runner, "slipring-bridge");
+        thread.start();
         try {
-            while (!awaitStop(running)) {
+            watch(thread);
+        } finally {
+            runner.stop = true;
+            join(thread);
+        }
+        Throwable failure = runner.failure;
+        if (failure instanceof RuntimeException known) {
+            throw known;
+        }
+        if (failure != null) {
+            throw new BridgeException(
+                    "the bridge of topic '" + topic.name() + "' failed: " + failure
+                            + (failure instanceof OutOfMemoryError ? ". Give it a larger -Xmx." : ". Start it again."),
+                    failure);
+        }
+    }
+
+    private void watch(Thread thread) {
+        while (thread.isAlive()) {
+            try {
+                thread.join(TOPIC_CHECK_MILLIS);
                 // Throws once the topic is deleted, which an idle end would not notice.
                 topic.earliestPosition();
+            } catch (InterruptedException e) {
+                return;
+            } catch (OutOfMemoryError e) {
+                // The end reports it, if it is affected.
             }
-        } finally {
-            stop.set(true);
-            join(running);
         }
     }
 
-    private static boolean awaitStop(CompletableFuture<Void> running) {
-        try {
-            running.get(TOPIC_CHECK_MILLIS, TimeUnit.MILLISECONDS);
-            return true;
-        } catch (TimeoutException e) {
-            return false;
-        } catch (InterruptedException | ExecutionException e) {
-            return true;
+    @SuppressWarnings("ThreadJoinLoop") // An interrupt asks for a stop, which this completes.
+    private static void join(Thread thread) {
+        while (thread.isAlive()) {
+            try {
+                thread.join();
+            } catch (InterruptedException e) {
+                // It is stopping already.
+            }
         }
     }
 
-    private static void join(CompletableFuture<Void> running) {
-        try {
-            running.join();
-        } catch (CompletionException e) {
-            throw e.getCause() instanceof RuntimeException failure ? failure : e;
+    private final class Runner implements Runnable {
+        private final Function<Media, End> open;
+        private volatile boolean stop;
+        private volatile @Nullable Throwable failure;
+        private byte @Nullable [] spare;
+
+        Runner(Function<Media, End> open) {
+            this.open = open;
+        }
+
+        @Override
+        public void run() {
+            try {
+                runWithRestarts();
+            } catch (Throwable e) {
+                failure = e;
+            }
+        }
+
+        private void runWithRestarts() {
+            for (int restarts = 0; !stop; restarts++) {
+                long startNanos = System.nanoTime();
+                try {
+                    runOnce();
+                } catch (OutOfMemoryError e) {
+                    restarts = System.nanoTime() - startNanos > RESTARTS_EXPIRE_NANOS ? 0 : restarts;
+                    if (restarts == MAX_RESTARTS) {
+                        throw e;
+                    }
+                    awaitHeap();
+                    notices.accept("starting again after " + e);
+                }
+            }
+        }
+
+        private void runOnce() {
+            try (Media media = aeronDirectory == null
+                            ? Media.embedded(directory, notices)
+                            : Media.attached(aeronDirectory);
+                    End end = open.apply(media)) {
+                try {
+                    media.drive(end::work, () -> stop);
+                    end.finish();
+                } catch (OutOfMemoryError e) {
+                    // Closing needs the heap too, and what is left open would be in the successor's way.
+                    awaitHeap();
+                    throw e;
+                }
+            }
+        }
+
+        private void awaitHeap() {
+            for (int tries = 0; tries < HEAP_TRIES && spare == null; tries++) {
+                try {
+                    spare = new byte[SPARE_HEAP_BYTES];
+                } catch (OutOfMemoryError e) {
+                    LockSupport.parkNanos(HEAP_TRY_NANOS);
+                }
+            }
+            spare = null;
         }
     }
 }

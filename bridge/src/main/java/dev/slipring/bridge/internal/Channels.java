@@ -9,6 +9,13 @@ import java.net.InetAddress;
 public final class Channels {
     public static final int DATA = 0x534c01;
     static final int STATUS = 0x534c02;
+    static final int STATUS_TERM_BYTES = 64 << 10;
+
+    /** What release 0.1.0 sends with. */
+    static final int MAX_TERM_BYTES = 4 << 20;
+
+    /** For a driver that is not ours. An embedded one has {@link ReservedLogs}. */
+    private static final String RESERVED = "|sparse=false";
 
     private Channels() {}
 
@@ -19,11 +26,16 @@ public final class Channels {
 
     /** The socket is connected, so it hears from the receiver alone. */
     public static String dataOut(Address receiver) {
-        return data(receiver) + "|term-length=4m";
+        return dataOut(receiver, Destination.DEFAULT_WINDOW);
     }
 
-    static String dataOut(Address receiver, long statusRegistration) {
-        return dataOut(receiver) + "|response-correlation-id=" + statusRegistration;
+    static String dataOut(Destination destination, long statusRegistration) {
+        return dataOut(destination.address(), destination.window()) + "|response-correlation-id=" + statusRegistration;
+    }
+
+    /** Aeron's window is half a term, and its log buffer three terms. */
+    private static String dataOut(Address receiver, long window) {
+        return data(receiver) + "|term-length=" + 2 * window;
     }
 
     static String statusIn(Address receiver, InetAddress local) {
@@ -31,14 +43,14 @@ public final class Channels {
     }
 
     static String statusOut(Address receiver, String image) {
-        return status(receiver) + "|term-length=64k|response-correlation-id=" + image;
+        return status(receiver) + "|term-length=" + STATUS_TERM_BYTES + "|response-correlation-id=" + image;
     }
 
     private static String data(Address receiver) {
-        return "aeron:udp?endpoint=" + receiver.dataEndpoint();
+        return "aeron:udp?endpoint=" + receiver.dataEndpoint() + RESERVED;
     }
 
     private static String status(Address receiver) {
-        return "aeron:udp?control-mode=response|control=" + receiver.statusEndpoint();
+        return "aeron:udp?control-mode=response|control=" + receiver.statusEndpoint() + RESERVED;
     }
 }

@@ -28,14 +28,17 @@ final class Connection {
     private long heardNanos;
     private boolean reached;
     private long next = -1;
+    private long detail;
     private @Nullable String refusal;
 
-    Connection(Media media, Address receiver) throws IOException {
+    Connection(Media media, Destination destination) throws IOException {
         this.media = media;
+        Address receiver = destination.address();
         Aeron aeron = media.aeron();
         statuses = aeron.addSubscription(Channels.statusIn(receiver, localAddressFor(receiver)), Channels.STATUS);
         try {
-            data = aeron.addExclusivePublication(Channels.dataOut(receiver, statuses.registrationId()), Channels.DATA);
+            data = aeron.addExclusivePublication(
+                    Channels.dataOut(destination, statuses.registrationId()), Channels.DATA);
         } catch (RuntimeException e) {
             statuses.close();
             throw e;
@@ -73,12 +76,10 @@ final class Connection {
             return;
         }
         next = status.getLong(offset + Wire.NEXT_OFFSET, LITTLE_ENDIAN);
+        detail = status.getLong(offset + Wire.DETAIL_OFFSET, LITTLE_ENDIAN);
         int verdict = status.getInt(offset + Wire.VERDICT_OFFSET, LITTLE_ENDIAN);
         if (verdict == Wire.TOO_LARGE) {
-            refusal = Refusal.tooLarge(
-                    next,
-                    status.getLong(offset + Wire.LENGTH_OFFSET, LITTLE_ENDIAN),
-                    status.getInt(offset + Wire.MAX_LENGTH_OFFSET, LITTLE_ENDIAN));
+            refusal = Refusal.tooLarge(next, detail, status.getInt(offset + Wire.MAX_LENGTH_OFFSET, LITTLE_ENDIAN));
         } else if (verdict == Wire.SAME_TOPIC) {
             refusal = "it publishes to this very topic, which would never end. Give it another topic or --dir.";
         } else if (verdict != Wire.ACCEPTED) {
@@ -91,6 +92,17 @@ final class Connection {
         return next;
     }
 
+    /** Returns what the receiver knows of the positions before {@link #next()}, such as {@link Wire#EXACT}. */
+    long detail() {
+        return detail;
+    }
+
+    /** Returns why the receiver turned this session away, if it did. Another may fare better. */
+    @Nullable
+    String rejection() {
+        return media.rejected.get(data.registrationId());
+    }
+
     /** Returns why the receiver will take no more, if so. */
     @Nullable
     String refusal() {
@@ -99,8 +111,7 @@ final class Connection {
 
     boolean isLost(long nowNanos) {
         // A session that was never accepted waits out the silence, so that a full receiver is not pestered.
-        return nowNanos - heardNanos > SILENCE_NANOS
-                || (next >= 0 && (!data.isConnected() || media.rejected.contains(data.registrationId())));
+        return nowNanos - heardNanos > SILENCE_NANOS || (next >= 0 && (!data.isConnected() || rejection() != null));
     }
 
     void close() {

@@ -11,12 +11,26 @@ import org.jspecify.annotations.Nullable;
  *
  * @param address where it listens
  * @param subscription the name of its durable subscription, or null if it is lossy
+ * @param window how many bytes may be on their way to it at once
  */
-public record Destination(Address address, @Nullable String subscription) {
+public record Destination(Address address, @Nullable String subscription, long window) {
+    public static final int DEFAULT_WINDOW = 512 << 10;
+
+    private static final int MIN_WINDOW = 32 << 10;
+    private static final int MAX_WINDOW = 1 << 20;
+
     public Destination {
         if (subscription != null) {
             Names.check("subscription", subscription);
         }
+        if (window < MIN_WINDOW || window > MAX_WINDOW || Long.bitCount(window) != 1) {
+            throw new IllegalArgumentException(
+                    "the window must be a power of two from 32k to 1m, not " + window + " bytes");
+        }
+    }
+
+    public Destination(Address address, @Nullable String subscription) {
+        this(address, subscription, DEFAULT_WINDOW);
     }
 
     /** Returns a destination whose subscription is named after the address as it was written. */
@@ -30,12 +44,11 @@ public record Destination(Address address, @Nullable String subscription) {
         return new Destination(address, name);
     }
 
-    long feed() {
-        return subscription == null ? Wire.LOSSY_FEED : hash(subscription);
+    public Destination withWindow(long bytes) {
+        return new Destination(address, subscription, bytes);
     }
 
-    /** Never 0, since these bits hold the UUID's version. */
-    private static long hash(String name) {
+    static long hash(String name) {
         return UUID.nameUUIDFromBytes(name.getBytes(StandardCharsets.UTF_8)).getMostSignificantBits();
     }
 }

@@ -1,9 +1,12 @@
 package dev.slipring.bridge.internal;
 
+import io.aeron.CncFileDescriptor;
 import io.aeron.driver.MediaDriver;
 import io.aeron.driver.ThreadingMode;
 import io.aeron.driver.media.ReceiveChannelEndpoint;
 import io.aeron.driver.media.SendChannelEndpoint;
+import io.aeron.driver.reports.LossReportUtil;
+import io.aeron.protocol.SetupFlyweight;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
@@ -11,9 +14,11 @@ import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.agrona.CloseHelper;
 import org.agrona.ErrorHandler;
 import org.agrona.concurrent.AgentInvoker;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** An Aeron media driver with no thread of its own, and its files in a private directory. */
@@ -29,17 +34,50 @@ final class EmbeddedDriver implements AutoCloseable {
     /** The driver moves about one datagram in a turn. */
     private static final int TURNS_PER_BURST = 32;
 
+    /** The driver's command buffers, counters, error log and loss report. */
+    private static final int FILE_BYTES = (12 << 20) + (8 << 10);
+
+    private static final long NOTICE_EVERY_NANOS = TimeUnit.MINUTES.toNanos(1);
+
     private final DriverDirectory directory;
     private final MediaDriver driver;
+    private final Consumer<String> notices;
+    private long noticeDueNanos = System.nanoTime();
     private long burst;
 
-    EmbeddedDriver(Path parent, ErrorHandler errors) throws IOException {
+    EmbeddedDriver(Path parent, ErrorHandler errors, Consumer<String> notices) throws IOException {
+        this.notices = notices;
         directory = DriverDirectory.create(parent);
         try {
-            driver = MediaDriver.launch(askEmptySocketsOnce(settings(directory.forDriver(), errors)));
-        } catch (IOException | RuntimeException e) {
+            driver = launch(parent, settings(directory.forDriver(), errors));
+        } catch (IOException | RuntimeException | Error e) {
             directory.close();
             throw e;
+        }
+    }
+
+    private MediaDriver launch(Path parent, MediaDriver.Context settings) throws IOException {
+        ReservedLogs logs = new ReservedLogs(parent, settings, this::onNoRoom);
+        if (!logs.hasRoom(FILE_BYTES)) {
+            throw new IOException(logs.noRoom("its files", FILE_BYTES) + ".");
+        }
+        MediaDriver launched = MediaDriver.launch(withEndpoints(settings, new Admission(logs, this::onNoRoom)));
+        try {
+            logs.reserve(directory.forDriver().resolve(CncFileDescriptor.CNC_FILE));
+            logs.reserve(directory.forDriver().resolve(LossReportUtil.LOSS_REPORT_FILE_NAME));
+            return launched;
+        } catch (IOException | RuntimeException | Error e) {
+            CloseHelper.quietClose(launched);
+            throw e;
+        }
+    }
+
+    /** The other end keeps trying. */
+    private void onNoRoom(String problem) {
+        long nowNanos = System.nanoTime();
+        if (nowNanos - noticeDueNanos >= 0) {
+            noticeDueNanos = nowNanos + NOTICE_EVERY_NANOS;
+            notices.accept(problem.replaceFirst("^ERROR - ", "") + ".");
         }
     }
 
@@ -49,7 +87,7 @@ final class EmbeddedDriver implements AutoCloseable {
                 .aeronDirectoryName(path.toString())
                 .threadingMode(ThreadingMode.INVOKER)
                 .errorHandler(errors)
-                .termBufferSparseFile(true)
+                .publicationLingerTimeoutNs(TimeUnit.MILLISECONDS.toNanos(500))
                 .counterValuesBufferLength(COUNTER_BYTES)
                 .socketRcvbufLength(socketBytes)
                 .initialWindowLength(socketBytes / 2)
@@ -71,9 +109,9 @@ final class EmbeddedDriver implements AutoCloseable {
 
     /**
      * The driver reads every socket in every turn, so a quiet one would cost a system call for each datagram of a busy
-     * one. With this, a socket that was found empty is left alone until the next burst.
+     * one. With these endpoints, a socket that was found empty is left alone until the next burst.
      */
-    private MediaDriver.Context askEmptySocketsOnce(MediaDriver.Context settings) {
+    private MediaDriver.Context withEndpoints(MediaDriver.Context settings, Admission admission) {
         return settings.sendChannelEndpointSupplier(
                         (channel, status, context) -> new SendChannelEndpoint(channel, status, context) {
                             private final Dryness socket = new Dryness();
@@ -90,6 +128,18 @@ final class EmbeddedDriver implements AutoCloseable {
                             @Override
                             public @Nullable InetSocketAddress receive(ByteBuffer buffer) {
                                 return socket.isDry() ? null : socket.note(super.receive(buffer));
+                            }
+
+                            @Override
+                            public void onSetupMessage(
+                                    SetupFlyweight setup,
+                                    UnsafeBuffer buffer,
+                                    int length,
+                                    InetSocketAddress source,
+                                    int transport) {
+                                if (admission.admits(this, setup, source)) {
+                                    super.onSetupMessage(setup, buffer, length, source, transport);
+                                }
                             }
                         });
     }

@@ -6,7 +6,6 @@ import dev.slipring.bridge.internal.Feeds.Feed;
 import dev.slipring.client.Batch;
 import dev.slipring.client.GapHandler;
 import dev.slipring.client.Publisher;
-import dev.slipring.client.Topic;
 import java.util.function.Consumer;
 import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
@@ -21,10 +20,8 @@ final class Inbox {
     /** No topic gets this far, and nothing below it overflows. */
     private static final long MAX_POSITION = Long.MAX_VALUE / 2;
 
-    private final long ownTopicId;
+    private final Sink sink;
     private final int maxLength;
-    private final Publisher publisher;
-    private final Feeds feeds;
     private final GapHandler gaps;
     private final Consumer<String> notices;
     private final ExpandableArrayBuffer bytes = new ExpandableArrayBuffer();
@@ -41,12 +38,11 @@ final class Inbox {
     private long batchBytes;
     private int end;
     private boolean heldBack;
+    private boolean continued;
 
-    Inbox(Topic topic, Publisher publisher, Feeds feeds, GapHandler gaps, Consumer<String> notices) {
-        this.ownTopicId = topic.id();
-        this.maxLength = topic.options().maxMessageLength();
-        this.publisher = publisher;
-        this.feeds = feeds;
+    Inbox(Sink sink, GapHandler gaps, Consumer<String> notices) {
+        this.sink = sink;
+        this.maxLength = sink.topic.options().maxMessageLength();
         this.gaps = gaps;
         this.notices = notices;
     }
@@ -67,7 +63,19 @@ final class Inbox {
 
     /** Returns the position below which the sender may forget everything. */
     long next() {
-        return feed == null ? 0 : feed.next;
+        return feed == null ? 0 : feed.next();
+    }
+
+    /** Returns the detail of a status that accepts the session. */
+    int detail() {
+        return continued ? Wire.CONTINUED : Wire.EXACT;
+    }
+
+    /** Keeps an idle feed on record. */
+    void refresh() {
+        if (feed != null) {
+            feed.refresh();
+        }
     }
 
     /** Publishes as much as it can, and returns how many records it has dealt with. */
@@ -105,18 +113,24 @@ final class Inbox {
             return null;
         }
         long topicId = bytes.getLong(Wire.TOPIC_ID_OFFSET, LITTLE_ENDIAN);
-        if (topicId == ownTopicId) {
+        if (topicId == sink.topic.id()) {
             throw new Refusal(Wire.SAME_TOPIC, 0, "it reads the very topic that this end publishes to");
         }
         long id = bytes.getLong(Wire.FEED_OFFSET, LITTLE_ENDIAN);
         long first = readPosition(Wire.START_OFFSET);
-        Feed found = feeds.find(topicId, id, first);
-        if (id != Wire.LOSSY_FEED && first > found.next) {
+        Feed found = sink.feeds.find(topicId, id, first);
+        continued = (found == null || found.next() == 0) && Wire.mayContinue(id) && sink.topic.endPosition() > 0;
+        if (found == null ? first > 0 && !continued : first > found.next()) {
+            sink.state.markGap();
+        }
+        if (found == null) {
+            found = sink.feeds.begin(topicId, id, first);
+        } else if (!Wire.isLossy(id) && first > found.next()) {
             // Not called missed, since a subscription also moves by itself over positions that hold no message.
-            notices.accept("skipped positions " + found.next + " to " + (first - 1) + ": any messages there did not"
+            notices.accept("skipped positions " + found.next() + " to " + (first - 1) + ": any messages there did not"
                     + " arrive. The sender's subscription may have been deleted.");
         }
-        jump(found, first, id == Wire.LOSSY_FEED);
+        jump(found, first, Wire.isLossy(id));
         start = Wire.GREETING_BYTES;
         checked = start;
         feed = found;
@@ -139,8 +153,14 @@ final class Inbox {
             return true;
         }
         if (kind != Wire.MESSAGE) {
-            jump(known, readPosition(body), kind == Wire.GAP);
-        } else if (position < known.next || tryPublish(body + length)) {
+            long to = readPosition(body);
+            int values = tagAt(checked);
+            // Before the feed moves, so that a death between the two cannot hide the gap.
+            if (values == Wire.VALUES_LOST || (kind == Wire.GAP && values != Wire.VALUES_SENT && to > known.next())) {
+                sink.state.markGap();
+            }
+            jump(known, to, kind == Wire.GAP);
+        } else if (position < known.next() || tryPublish(body + length)) {
             jump(known, position + 1, false);
         } else {
             heldBack = true;
@@ -184,15 +204,17 @@ final class Inbox {
 
     private void jump(Feed known, long to, boolean missed) {
         position = to;
-        if (to > known.next) {
+        long from = known.next();
+        if (to > from) {
+            known.advance(to);
             if (missed) {
-                gaps.onGap(known.next, to);
+                gaps.onGap(from, to);
             }
-            known.next = to;
         }
     }
 
     private boolean tryPublish(int entryEnd) {
+        Publisher publisher = sink.publisherFor(entryEnd - start);
         if (checked == start) {
             int body = start + Wire.HEADER_BYTES;
             return publisher.tryPublish(tagAt(start), bytes, body, entryEnd - body) != Publisher.BACK_PRESSURED;

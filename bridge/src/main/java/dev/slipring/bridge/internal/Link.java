@@ -1,9 +1,11 @@
 package dev.slipring.bridge.internal;
 
+import dev.slipring.client.MessageHandler;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.BridgeState;
 import io.aeron.exceptions.RegistrationException;
 import java.io.IOException;
 import java.util.function.Consumer;
@@ -12,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** Sends a topic to one destination, through as many sessions as it takes. */
 final class Link {
     private static final long RETRY_NANOS = 500_000_000;
+    private static final int MESSAGES_PER_TURN = 8192;
 
     private final Media media;
     private final Topic topic;
@@ -20,9 +23,14 @@ final class Link {
     private final Consumer<String> notices;
     private final GapLog gaps;
     private final Outbox outbox = new Outbox();
+    private final Origin origin;
+    private final @Nullable LastValueRelay relay;
+    private final MessageHandler handler;
     private Subscription source;
     private @Nullable Connection connection;
     private boolean accepted;
+    private boolean rejected;
+    private boolean forked;
     private long retryNanos = System.nanoTime();
     private String lastTrouble = "";
 
@@ -42,6 +50,12 @@ final class Link {
         this.name = destination.subscription();
         this.notices = notice -> notices.accept("receiver " + destination.address() + ": " + notice);
         this.gaps = new GapLog(this.notices);
+        BridgeState state = new BridgeState(topic);
+        this.origin = new Origin(topic, state, destination);
+        this.relay = topic.options().lastValueKeys() == 0
+                ? null
+                : new LastValueRelay(topic, state, outbox, this::reportGap, this.notices);
+        this.handler = relay == null ? outbox : relay;
         source = topic.subscribe(options().fromEarliest());
         acknowledged = source.position();
         this.notices.accept(
@@ -55,7 +69,11 @@ final class Link {
             return SubscriptionOptions.durable(name).manualAcknowledge();
         }
         return SubscriptionOptions.lossy().onGap((from, to) -> {
-            outbox.onGap(from, to);
+            if (relay == null) {
+                outbox.onGap(from, to);
+            } else {
+                relay.onGap(from, to);
+            }
             reportGap(from, to);
         });
     }
@@ -75,9 +93,11 @@ final class Link {
             return 0;
         }
         open.listen(nowNanos);
-        if (open.next() >= 0) {
-            acknowledge(open.next());
+        if (isAhead(open)) {
+            fork(open);
+            return 0;
         }
+        acknowledge(open.next());
         String refusal = open.refusal();
         if (refusal != null) {
             throw failure(refusal);
@@ -87,28 +107,99 @@ final class Link {
             return 0;
         }
         if (!accepted && open.next() >= 0) {
-            accepted = true;
-            lastTrouble = "";
-            notices.accept("connected, at position " + open.next());
+            begin(open);
+        } else if (!accepted && !rejected && open.rejection() != null) {
+            rejected = true;
+            reportTrouble("refused: " + open.rejection() + ". Still trying.");
         }
-        return send(open);
+        return (accepted ? read(open) : 0) + offer(open);
     }
 
-    private int send(Connection open) {
-        int work = 0;
-        // One at a time, since the next message may be as long as the topic allows.
-        while (accepted && outbox.hasRoom(open.data) && source.poll(outbox, 1) > 0) {
-            work++;
+    /** A receiver that outlived the last sender can be ahead of this one, but not of all that the topic has sent. */
+    private boolean isAhead(Connection open) {
+        return open.next() > outbox.position() && open.next() > origin.sentBelow();
+    }
+
+    private void fork(Connection open) {
+        if (accepted || forked) {
+            throw failure("it claims to have all before position " + open.next() + ", which was never sent."
+                    + " Restart the receiver.");
         }
-        return outbox.offer(open.data) ? work + 1 : work;
+        notices.accept("it has more than this topic has sent, as when a backup is restored. Sending all from position "
+                + source.position() + " as new.");
+        forked = true;
+        origin.fork();
+        connection = null;
+        open.close();
+    }
+
+    private void begin(Connection open) {
+        accepted = true;
+        forked = false;
+        lastTrouble = "";
+        notices.accept("connected, at position " + open.next());
+        if (relay != null) {
+            relay.begin(hasValuesBelow(open), source.position());
+        }
+    }
+
+    /** Returns the position below which the receiver needs no last values. */
+    private long hasValuesBelow(Connection open) {
+        if (open.next() > 0 || open.detail() == Wire.EXACT) {
+            return open.next();
+        }
+        if (name == null) {
+            return confirmed;
+        }
+        boolean firstEver = origin.sentBelow() == 0 && !Wire.mayContinue(origin.feed());
+        return firstEver ? 0 : source.position();
+    }
+
+    private int read(Connection open) {
+        int count = 0;
+        while (outbox.hasRoom(open.data) && count < MESSAGES_PER_TURN) {
+            // One at a time, since the next message may be as long as the topic allows.
+            if (source.poll(handler, 1) == 0) {
+                if (relay != null) {
+                    relay.reach(source.position());
+                }
+                // A subscription passes holes by itself, and a receiver that was not told would take them for a loss.
+                outbox.skipTo(source.position());
+                break;
+            }
+            count++;
+        }
+        return count;
+    }
+
+    private int offer(Connection open) {
+        origin.willSendBelow(outbox.position());
+        return outbox.offer(open.data) ? 1 : 0;
+    }
+
+    /** Sends what has been read already, and takes acknowledgements, for a stop that leaves nothing in doubt. */
+    int finish(long nowNanos) {
+        Connection open = connection;
+        if (open == null || isFinished()) {
+            return 0;
+        }
+        open.listen(nowNanos);
+        if (open.isLost(nowNanos) || isAhead(open)) {
+            accepted = false;
+            return 0;
+        }
+        acknowledge(open.next());
+        return offer(open);
+    }
+
+    boolean isFinished() {
+        return connection == null
+                || !accepted
+                || connection.refusal() != null
+                || connection.next() >= outbox.position();
     }
 
     private void acknowledge(long next) {
-        // A receiver that outlived the last sender can be ahead of this one, but never of the topic.
-        if (next > confirmed && next > source.position() && next > topic.endPosition()) {
-            throw failure("it claims to have all before position " + next + ", which is past the topic's end."
-                    + " Restart the receiver.");
-        }
         confirmed = Math.max(confirmed, next);
         accounted = Math.max(accounted, next);
         long below = Math.min(next, source.position());
@@ -122,9 +213,11 @@ final class Link {
 
     private void connect(long nowNanos) {
         retryNanos = nowNanos + RETRY_NANOS;
+        rejected = false;
         try {
-            connection = new Connection(media, destination.address());
-            outbox.greet(topic.id(), destination.feed(), source.position());
+            connection = new Connection(media, destination);
+            // Last values can lie at any position, and which are needed is known only from the answer.
+            outbox.greet(topic.id(), origin.feed(), relay == null ? source.position() : 0);
         } catch (IOException | RegistrationException e) {
             reportTrouble("cannot connect: " + Media.reason(e) + ". Still trying.");
         }
@@ -137,14 +230,16 @@ final class Link {
             accepted = false;
             notices.accept("connection lost. Trying again.");
             rewind();
-        } else {
+        } else if (!rejected) {
             reportTrouble("no answer on UDP ports " + destination.address().ports() + ". Still trying.");
         }
     }
 
     private void reportTrouble(String trouble) {
-        if (!trouble.equals(lastTrouble)) {
-            lastTrouble = trouble;
+        // Figures such as the free space change from try to try.
+        String kind = trouble.replaceAll("[0-9.]", "");
+        if (!kind.equals(lastTrouble)) {
+            lastTrouble = kind;
             notices.accept(trouble);
         }
     }

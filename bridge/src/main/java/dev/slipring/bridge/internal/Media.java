@@ -1,7 +1,9 @@
 package dev.slipring.bridge.internal;
 
 import io.aeron.Aeron;
+import io.aeron.ErrorCode;
 import io.aeron.exceptions.AeronException;
+import io.aeron.exceptions.RegistrationException;
 import io.aeron.status.ChannelEndpointStatus;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -9,10 +11,11 @@ import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.LongToIntFunction;
 import org.agrona.CloseHelper;
-import org.agrona.collections.LongHashSet;
+import org.agrona.collections.Long2ObjectHashMap;
 import org.agrona.concurrent.NoOpLock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -24,21 +27,27 @@ public final class Media implements AutoCloseable {
     private static final int QUIET_PER_SLEEP = 16;
     private static final long LINGER_NANOS = 50_000_000;
 
-    /** The registrations of the publications that a receiver has rejected. Whoever closes one takes it out. */
-    final LongHashSet rejected = new LongHashSet();
+    /** Why the other end has rejected a publication, by its registration. Whoever closes one takes it out. */
+    final Long2ObjectHashMap<String> rejected = new Long2ObjectHashMap<>();
 
     private final Aeron aeron;
     private final @Nullable EmbeddedDriver driver;
     private @Nullable Throwable lastError;
 
-    private Media(Path path, boolean embedded) throws IOException {
+    /** Aeron catches these and carries on, whatever they have left half done. */
+    private @Nullable Error fatal;
+
+    private Media(Path path, boolean embedded, Consumer<String> notices) throws IOException {
         Aeron.Context client = new Aeron.Context()
                 .aeronDirectoryName(path.toString())
                 .useConductorAgentInvoker(true)
                 .clientLock(NoOpLock.INSTANCE)
-                .publicationErrorFrameHandler(frame -> rejected.add(frame.registrationId()))
+                .publicationErrorFrameHandler(frame -> rejected.put(
+                        frame.registrationId(), frame.errorMessage().replaceAll("[^ -~]", "?")))
+                // One thread uses the client, so a closed log buffer can give its memory back at once.
+                .resourceLingerDurationNs(0)
                 .errorHandler(this::log);
-        driver = embedded ? new EmbeddedDriver(path, this::log) : null;
+        driver = embedded ? new EmbeddedDriver(path, this::log, notices) : null;
         if (driver != null) {
             client.aeronDirectoryName(driver.path().toString())
                     .driverAgentInvoker(driver.invoker())
@@ -46,7 +55,7 @@ public final class Media implements AutoCloseable {
         }
         try {
             aeron = Aeron.connect(client);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
             CloseHelper.quietClose(driver);
             throw e;
         }
@@ -54,8 +63,13 @@ public final class Media implements AutoCloseable {
 
     /** Starts a driver, with its files in a private directory under {@code parent}. */
     public static Media embedded(Path parent) {
+        return embedded(parent, notice -> {});
+    }
+
+    /** The same, with notices of streams for which there is no room. */
+    static Media embedded(Path parent, Consumer<String> notices) {
         try {
-            return new Media(parent, true);
+            return new Media(parent, true, notices);
         } catch (IOException | RuntimeException e) {
             throw new BridgeException("cannot start a media driver in " + parent + ": " + reason(e), e);
         }
@@ -68,7 +82,7 @@ public final class Media implements AutoCloseable {
             throw new BridgeException("there is no media driver in " + driverPath + advice);
         }
         try {
-            return new Media(driverPath, false);
+            return new Media(driverPath, false, notice -> {});
         } catch (IOException | RuntimeException e) {
             throw new BridgeException("cannot use the media driver in " + driverPath + ": " + reason(e) + advice, e);
         }
@@ -116,7 +130,13 @@ public final class Media implements AutoCloseable {
 
     private boolean turn() {
         boolean driverBusy = driver != null && driver.runBurst();
-        return aeron.conductorAgentInvoker().invoke() > 0 || driverBusy;
+        boolean clientBusy = aeron.conductorAgentInvoker().invoke() > 0;
+        Error error = fatal;
+        if (error != null) {
+            fatal = null;
+            throw error;
+        }
+        return clientBusy || driverBusy;
     }
 
     /** Gives an embedded driver the time to send an end's last words. */
@@ -139,7 +159,15 @@ public final class Media implements AutoCloseable {
     /** Aeron reports each datagram that it cannot send or read. What matters shows as a session that ends. */
     void log(Throwable error) {
         lastError = error;
+        if (error instanceof Error serious) {
+            fatal = serious;
+            return;
+        }
         LoggerFactory.getLogger(Media.class).debug("Aeron: {}", error.toString());
+    }
+
+    static boolean isOutOfRoom(AeronException error) {
+        return error instanceof RegistrationException refused && refused.errorCode() == ErrorCode.STORAGE_SPACE;
     }
 
     /** Returns an error's message, without the severity, class names and source lines that Aeron adds. */

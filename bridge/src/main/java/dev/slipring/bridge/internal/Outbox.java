@@ -5,6 +5,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
 import io.aeron.Publication;
+import org.agrona.DirectBuffer;
 import org.agrona.ExpandableArrayBuffer;
 
 /** Frames messages, and keeps the bytes until Aeron has taken them. It grows to hold the longest message. */
@@ -30,32 +31,46 @@ final class Outbox implements MessageHandler {
         position = start;
     }
 
+    long position() {
+        return position;
+    }
+
     @Override
     public void onMessage(Message message) {
         skipTo(message.position());
-        boolean last = message.batchIndex() == message.batchSize() - 1;
-        int length = message.length();
-        putHeader(last ? Wire.MESSAGE : Wire.BATCHED, length, message.tag());
-        bytes.putBytes(end, message.payload(), 0, length);
+        putMessage(message.tag(), message.payload(), message.batchIndex() == message.batchSize() - 1);
+    }
+
+    void putMessage(int tag, DirectBuffer payload, boolean endsEntry) {
+        int length = payload.capacity();
+        // Grown first, so that a full heap leaves no half of a record.
+        bytes.checkLimit(end + Wire.HEADER_BYTES + length);
+        putHeader(endsEntry ? Wire.MESSAGE : Wire.BATCHED, length, tag);
+        bytes.putBytes(end, payload, 0, length);
         end += length;
-        if (last) {
+        if (endsEntry) {
             position++;
         }
     }
 
     void onGap(long from, long to) {
         skipTo(from);
-        putJump(Wire.GAP, to);
+        jumpTo(Wire.GAP, 0, to);
     }
 
-    private void skipTo(long next) {
-        if (next != position) {
-            putJump(Wire.SKIP, next);
+    void skipTo(long next) {
+        jumpTo(Wire.SKIP, 0, next);
+    }
+
+    void jumpTo(int kind, int tag, long next) {
+        if (next > position) {
+            putJump(kind, tag, next);
         }
     }
 
-    private void putJump(int kind, long next) {
-        putHeader(kind, Long.BYTES, 0);
+    void putJump(int kind, int tag, long next) {
+        bytes.checkLimit(end + Wire.HEADER_BYTES + Long.BYTES);
+        putHeader(kind, Long.BYTES, tag);
         bytes.putLong(end, next, LITTLE_ENDIAN);
         end += Long.BYTES;
         position = next;

@@ -1,6 +1,5 @@
 package dev.slipring.bridge.internal;
 
-import dev.slipring.client.Publisher;
 import dev.slipring.client.Topic;
 import io.aeron.ExclusivePublication;
 import io.aeron.Image;
@@ -19,26 +18,23 @@ public final class Receiver implements End {
     static final int MAX_SESSIONS = 64;
 
     private final Media media;
-    private final Topic topic;
     private final Address address;
     private final Consumer<String> notices;
-    private final Publisher publisher;
+    private final Sink sink;
     private final Subscription data;
     private final ExclusivePublication statusPort;
-    private final Feeds feeds = new Feeds();
     private final List<Session> sessions = new ArrayList<>();
     private final List<Image> turnedAway = new ArrayList<>();
 
     /** Aeron may not be called from its own callback, so new images wait here. */
     private final Queue<Image> arrivals = new ArrayDeque<>();
 
-    /** Binds both ports. If it throws, closing the topic and the media releases what it had opened. */
+    /** Binds both ports. If it throws, closing the media releases what it had opened. */
     public Receiver(Media media, Topic topic, Address address, Consumer<String> notices) {
         this.media = media;
-        this.topic = topic;
         this.address = address;
         this.notices = notices;
-        this.publisher = topic.publisher();
+        this.sink = new Sink(topic);
         try {
             // Aeron's "prototype" answers nobody. It holds the port between sessions.
             statusPort =
@@ -47,6 +43,10 @@ public final class Receiver implements End {
             data = media.aeron().addSubscription(Channels.dataIn(address), Channels.DATA, arrivals::add, image -> {});
             media.awaitBound(data::channelStatus);
         } catch (AeronException e) {
+            sink.close();
+            if (Media.isOutOfRoom(e)) {
+                throw new BridgeException("cannot listen on " + address + ": " + Media.reason(e) + ".", e);
+            }
             throw new BridgeException(
                     "cannot listen on " + address + ": " + Media.reason(e) + ". A receiver needs an address of this"
                             + " host, with UDP ports " + address.ports() + " both free.",
@@ -70,7 +70,11 @@ public final class Receiver implements End {
         for (int i = sessions.size() - 1; i >= 0; i--) {
             Session session = sessions.get(i);
             if (session.isOver()) {
-                sessions.remove(i).close();
+                sessions.remove(i).close(true);
+                media.rejected.remove(session.statusRegistration());
+                if (!session.image().isClosed()) {
+                    turnAway(session.image(), "the session has timed out");
+                }
             } else {
                 work += session.work(nowNanos);
             }
@@ -84,24 +88,25 @@ public final class Receiver implements End {
         }
         if (image.joinPosition() != 0) {
             // It began before this receiver did, or before a cut. Being told, the sender opens another at once.
-            turnAway(image, "the session's beginning is missing");
+            turnAway(image, "it missed the session's beginning");
             return;
         }
         Consumer<String> told = notice -> notices.accept("sender " + image.sourceIdentity() + ": " + notice);
         if (sessions.size() == MAX_SESSIONS) {
             told.accept("refused: a receiver takes " + MAX_SESSIONS + " senders at once");
-            turnAway(image, "too many senders");
+            turnAway(image, "it has " + MAX_SESSIONS + " senders already");
             return;
         }
         try {
             String channel = Channels.statusOut(address, Long.toString(image.correlationId()));
             ExclusivePublication statuses = media.aeron().addExclusivePublication(channel, Channels.STATUS);
             GapLog gaps = new GapLog(told);
-            Inbox inbox = new Inbox(topic, publisher, feeds, gaps, told);
-            sessions.add(new Session(image, statuses, inbox, topic.options().maxMessageLength(), gaps, told));
+            Inbox inbox = new Inbox(sink, gaps, told);
+            sessions.add(
+                    new Session(image, statuses, inbox, sink.topic.options().maxMessageLength(), gaps, told));
         } catch (RegistrationException e) {
             told.accept("refused: it cannot be answered: " + Media.reason(e));
-            turnAway(image, "no response channel");
+            turnAway(image, "it cannot open a response channel. Its own output says why");
         }
     }
 
@@ -121,11 +126,11 @@ public final class Receiver implements End {
             sessions.forEach(Session::report);
             media.linger();
         }
-        sessions.forEach(Session::close);
+        sessions.forEach(session -> session.close(false));
         data.close();
         // The senders learn that this end has gone.
         media.linger();
         statusPort.close();
-        publisher.close();
+        sink.close();
     }
 }

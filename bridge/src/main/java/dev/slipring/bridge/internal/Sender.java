@@ -1,11 +1,14 @@
 package dev.slipring.bridge.internal;
 
 import dev.slipring.client.Topic;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 
 /** Sends a topic to receivers, each at its own pace. */
 public final class Sender implements End {
+    private static final long FINISH_NANOS = 1_000_000_000;
+
     private final Media media;
     private final Link[] links;
 
@@ -24,6 +27,16 @@ public final class Sender implements End {
             work += link.work(nowNanos);
         }
         return work;
+    }
+
+    @Override
+    public void finish() {
+        long startNanos = System.nanoTime();
+        media.drive(
+                nowNanos -> Arrays.stream(links)
+                        .mapToInt(link -> link.finish(nowNanos))
+                        .sum(),
+                () -> Arrays.stream(links).allMatch(Link::isFinished) || System.nanoTime() - startNanos > FINISH_NANOS);
     }
 
     @Override

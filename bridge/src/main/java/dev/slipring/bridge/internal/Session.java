@@ -13,6 +13,7 @@ final class Session {
     private static final int FRAGMENTS = 64;
     private static final long ACKNOWLEDGE_NANOS = 250_000;
     private static final long HEARTBEAT_NANOS = 100_000_000;
+    private static final long SETUP_NANOS = 5_000_000_000L;
 
     private final Image image;
     private final ExclusivePublication statuses;
@@ -65,7 +66,7 @@ final class Session {
         } catch (Refusal refusal) {
             refused = true;
             status.putInt(Wire.VERDICT_OFFSET, refusal.verdict, LITTLE_ENDIAN);
-            status.putLong(Wire.LENGTH_OFFSET, refusal.length, LITTLE_ENDIAN);
+            status.putLong(Wire.DETAIL_OFFSET, refusal.length, LITTLE_ENDIAN);
             notices.accept("refused: " + refusal.getMessage());
             return 1;
         }
@@ -73,7 +74,11 @@ final class Session {
 
     /** Each status replaces all before it, so one that finds no room need not be kept. */
     boolean report() {
+        inbox.refresh();
         long next = inbox.next();
+        if (!refused) {
+            status.putLong(Wire.DETAIL_OFFSET, inbox.detail(), LITTLE_ENDIAN);
+        }
         status.putLong(Wire.NEXT_OFFSET, next, LITTLE_ENDIAN);
         if (!(refused || inbox.isGreeted()) || statuses.offer(status) < 0) {
             return false;
@@ -85,13 +90,29 @@ final class Session {
         return true;
     }
 
+    /**
+     * Aeron closes an image only once it has been read to its end, which one that is held back never is. Its sender is
+     * then known to be gone by the silence of the response channel. Nothing unpublished was acknowledged.
+     */
     boolean isOver() {
-        return image.isClosed();
+        return image.isClosed() || (inbox.isHeldBack() && !statuses.isConnected() && isAnswerOverdue());
     }
 
-    void close() {
+    private boolean isAnswerOverdue() {
+        return reported >= 0 || System.nanoTime() - reportedNanos > SETUP_NANOS;
+    }
+
+    long statusRegistration() {
+        return statuses.registrationId();
+    }
+
+    Image image() {
+        return image;
+    }
+
+    void close(boolean senderLeft) {
         gaps.flush();
-        if (reported >= 0 && isOver()) {
+        if (reported >= 0 && senderLeft) {
             notices.accept("disconnected");
         }
         statuses.close();

@@ -1,5 +1,6 @@
 /**
- * Carries a topic to another host over Aeron's reliable UDP. docs/bridge.md has the guarantees and the framing.
+ * Carries a topic to another host over Aeron's reliable UDP. docs/bridge.md has the guarantees, and
+ * docs/internals/bridge-protocol.md the framing.
  *
  * <ul>
  *   <li>A <em>link</em> is a sender's state for one destination, with its subscription to the source topic.

@@ -17,29 +17,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.function.BooleanSupplier;
-import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 
 class BridgeTest extends Hosts {
-    private static final byte[] EMPTY = {};
-
     private final Random random = new Random(7);
 
     private byte[] bytes(int length) {
         byte[] bytes = new byte[length];
         random.nextBytes(bytes);
         return bytes;
-    }
-
-    private static void publishTags(Publisher publisher, int from, int to) throws InterruptedException {
-        for (int tag = from; tag < to; tag++) {
-            publisher.publish(tag, EMPTY, Await.PATIENCE);
-        }
-    }
-
-    private static List<String> tags(int from, int to) {
-        return IntStream.range(from, to).mapToObj(tag -> line(tag, EMPTY, 0, 1)).toList();
     }
 
     @Test
@@ -89,16 +76,28 @@ class BridgeTest extends Hosts {
         receive(copy, address);
         Publisher publisher = source.publisher();
 
-        publishTags(publisher, 0, 128);
-        assertThat(publisher.tryPublish(128, EMPTY)).isEqualTo(Publisher.BACK_PRESSURED);
-        assertThat(cursorOf(source)).isEqualTo(64);
-        assertThat(read(slow, 128)).isEqualTo(tags(0, 128));
+        // A descheduled publisher leaves a hole, so neither topic need hold as many messages as it has cells.
+        List<Long> positions = new ArrayList<>();
+        Await.until("both topics to be full", () -> {
+            long position = publisher.tryPublish(positions.size(), EMPTY);
+            if (position != Publisher.BACK_PRESSURED) {
+                positions.add(position);
+                return false;
+            }
+            return copy.stats().subscriptions().get(0).holdsPublishersBack()
+                    && positions.size() > keptTags(copy).size();
+        });
+        int count = positions.size();
+        int crossed = keptTags(copy).size();
+        Await.until("the acknowledgement", () -> cursorOf(source) > positions.get(crossed - 1));
+        assertThat(cursorOf(source)).isLessThanOrEqualTo(positions.get(crossed));
+        assertThat(read(slow, count)).isEqualTo(tags(0, count));
 
         sender.close();
         source.deleteSubscription(Destination.durable(address).subscription());
-        publishTags(publisher, 128, 130);
+        publishTags(publisher, count, count + 2);
         send(source, Destination.durable(address));
-        assertThat(read(slow, 2)).isEqualTo(tags(128, 130));
+        assertThat(read(slow, 2)).isEqualTo(tags(count, count + 2));
     }
 
     @Test
@@ -110,12 +109,13 @@ class BridgeTest extends Hosts {
         Running sender = send(source, new Destination(address, null)).awaitNotice("sending");
         Publisher publisher = source.publisher();
         for (int tag = 0; tag < 1000; tag++) {
-            assertThat(publisher.tryPublish(tag, EMPTY)).isEqualTo(tag);
+            assertThat(publisher.tryPublish(tag, EMPTY)).isNotNegative();
         }
-        int kept = (int) source.earliestPosition();
+        long kept = source.earliestPosition();
+        int first = keptTags(source).get(0);
         Running receiver = receive(copy, address);
 
-        assertThat(read(reader, 1000 - kept)).isEqualTo(tags(kept, 1000));
+        assertThat(read(reader, 1000 - first)).isEqualTo(tags(first, 1000));
         sender.awaitNotice("missed positions 0 to " + (kept - 1));
         receiver.awaitNotice("missed positions 0 to " + (kept - 1));
 
@@ -124,8 +124,9 @@ class BridgeTest extends Hosts {
         sender.awaitNotice("connection lost");
         publishTags(publisher, 1000, 2000);
         Running next = receive(copy, address);
-        kept = (int) source.earliestPosition();
-        assertThat(read(reader, 2000 - kept)).isEqualTo(tags(kept, 2000));
+        kept = source.earliestPosition();
+        first = keptTags(source).get(0);
+        assertThat(read(reader, 2000 - first)).isEqualTo(tags(first, 2000));
         next.awaitNotice(" to " + (kept - 1));
         sender.awaitNotice(" to " + (kept - 1));
     }
@@ -137,7 +138,7 @@ class BridgeTest extends Hosts {
         Address address = freeAddress();
         // The copy is full, so nothing is ever acknowledged.
         closedLater(copy.subscribe());
-        publishTags(copy.publisher(), 0, 64);
+        fill(copy);
         Running receiver = receive(copy, address);
         Publisher publisher = source.publisher();
         publishTags(publisher, 0, 10);
@@ -167,15 +168,15 @@ class BridgeTest extends Hosts {
         Address address = freeAddress();
         Publisher publisher = source.publisher();
         publishTags(publisher, 0, 3);
-        publisher.publish(3, bytes(16_385), Await.PATIENCE);
+        long position = publisher.publish(3, bytes(16_385), Await.PATIENCE);
         publishTags(publisher, 4, 5);
         Running receiver = receive(copy, address);
 
-        String cause = "position 3 needs at least 16385 bytes, and the receiving topic takes 16384";
+        String cause = "position " + position + " needs at least 16385 bytes, and the receiving topic takes 16384";
         assertThat(send(source, Destination.durable(address)).awaitFailure()).hasMessageContaining(cause);
         receiver.awaitNotice(cause);
-        assertThat(cursorOf(source)).isEqualTo(3);
-        assertThat(copy.endPosition()).isEqualTo(3);
+        assertThat(cursorOf(source)).isEqualTo(position);
+        assertThat(keptTags(copy)).containsExactly(0, 1, 2);
     }
 
     @Test
@@ -187,7 +188,7 @@ class BridgeTest extends Hosts {
         try (Media media = Media.embedded(directory)) {
             ExclusivePublication plain =
                     media.aeron().addExclusivePublication(Channels.dataOut(address), Channels.DATA);
-            Connection garbled = new Connection(media, address);
+            Connection garbled = new Connection(media, new Destination(address, null));
             long deadline = System.nanoTime() + Await.PATIENCE.toNanos();
             media.drive(
                     now -> {
@@ -218,6 +219,21 @@ class BridgeTest extends Hosts {
         publishTags(source.publisher(), 0, 3);
         send(source, Destination.durable(address));
         assertThat(read(reader, 3)).isEqualTo(tags(0, 3));
+    }
+
+    @Test
+    void streamThatWouldTakeTooMuchMemoryIsToldWhyItIsRefused() throws Exception {
+        Address address = freeAddress();
+        receive(topic("copy", SMALL), address);
+        try (Media media = Media.embedded(directory)) {
+            String channel = "aeron:udp?term-length=8m|endpoint=" + address.dataEndpoint();
+            long id = media.aeron()
+                    .addExclusivePublication(channel, Channels.DATA)
+                    .registrationId();
+            long deadline = System.nanoTime() + Await.PATIENCE.toNanos();
+            media.drive(now -> 0, () -> media.rejected.containsKey(id) || System.nanoTime() > deadline);
+            assertThat(media.rejected.get(id)).isEqualTo("it takes terms of up to 4 MiB");
+        }
     }
 
     @Test

@@ -3,8 +3,10 @@ package dev.slipring.bridge.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.slipring.broker.Broker;
+import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Subscription;
+import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.testing.Await;
@@ -20,12 +22,14 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Topics, addresses on loopback, and ends that run on threads of the test. */
 abstract class Hosts {
     static final TopicOptions SMALL = TopicOptions.defaults().cells(64).arenaBytes(64 << 10);
+    static final byte[] EMPTY = {};
 
     @TempDir
     Path directory;
@@ -48,6 +52,10 @@ abstract class Hosts {
         try (Broker broker = Broker.embedded(directory)) {
             broker.ensureTopic(name, options);
         }
+        return attach(name);
+    }
+
+    Topic attach(String name) {
         return closedLater(Slipring.connect(directory)).attach(name);
     }
 
@@ -72,16 +80,48 @@ abstract class Hosts {
     }
 
     Running start(Topic topic, Path aeronDirectory, Consumer<Bridge> end) {
+        return start(topic, aeronDirectory, end, notice -> {});
+    }
+
+    Running start(Topic topic, Path aeronDirectory, Consumer<Bridge> end, Consumer<String> onNotice) {
         Running running = new Running();
         running.thread = new Thread(() -> {
             try {
-                end.accept(new Bridge(topic, directory, aeronDirectory, running.notices::add));
+                end.accept(new Bridge(topic, directory, aeronDirectory, onNotice.andThen(running.notices::add)));
             } catch (RuntimeException e) {
                 running.failure = e;
             }
         });
         running.thread.start();
         return closedLater(running);
+    }
+
+    static void publishTags(Publisher publisher, int from, int to) throws InterruptedException {
+        for (int tag = from; tag < to; tag++) {
+            publisher.publish(tag, EMPTY, Await.PATIENCE);
+        }
+    }
+
+    /** Publishes until a lossless subscription leaves no room. */
+    static void fill(Topic topic) {
+        try (Publisher publisher = topic.publisher()) {
+            while (publisher.tryPublish(-1, EMPTY) != Publisher.BACK_PRESSURED) {
+                Thread.yield();
+            }
+        }
+    }
+
+    static List<String> tags(int from, int to) {
+        return IntStream.range(from, to).mapToObj(tag -> line(tag, EMPTY, 0, 1)).toList();
+    }
+
+    /** Positions can have holes, so messages are counted by reading them. */
+    static List<Integer> keptTags(Topic topic) {
+        List<Integer> tags = new ArrayList<>();
+        try (Subscription all = topic.subscribe(SubscriptionOptions.lossy().fromEarliest())) {
+            all.poll(message -> tags.add(message.tag()), Integer.MAX_VALUE);
+        }
+        return tags;
     }
 
     static long cursorOf(Topic topic) {

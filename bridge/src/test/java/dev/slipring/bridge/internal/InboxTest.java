@@ -3,7 +3,6 @@ package dev.slipring.bridge.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.Topic;
 import java.nio.ByteBuffer;
@@ -16,18 +15,17 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** The streams here are written from docs/bridge.md, without the sender's code. */
+/** The streams here are written from docs/internals/bridge-protocol.md, without the sender's code. */
 class InboxTest extends Hosts {
-    private final Feeds feeds = new Feeds();
     private final List<String> gaps = new ArrayList<>();
     private final List<String> notices = new ArrayList<>();
     private Topic topic;
-    private Publisher publisher;
+    private Sink sink;
 
     @BeforeEach
     void open() {
         topic = topic("copy", SMALL);
-        publisher = topic.publisher();
+        sink = closedLater(new Sink(topic));
     }
 
     private static final class Stream {
@@ -55,11 +53,17 @@ class InboxTest extends Hosts {
     }
 
     private Inbox feed(Stream stream) throws Refusal {
-        return feed(stream, feeds);
+        return feed(stream, sink);
     }
 
-    private Inbox feed(Stream stream, Feeds known) throws Refusal {
-        Inbox inbox = new Inbox(topic, publisher, known, (from, to) -> gaps.add(from + "-" + to), notices::add);
+    private Inbox feedNewReceiver(Stream stream) throws Refusal {
+        try (Sink fresh = new Sink(topic)) {
+            return feed(stream, fresh);
+        }
+    }
+
+    private Inbox feed(Stream stream, Sink into) throws Refusal {
+        Inbox inbox = new Inbox(into, (from, to) -> gaps.add(from + "-" + to), notices::add);
         UnsafeBuffer bytes = new UnsafeBuffer(stream.bytes);
         for (int i = 0; i < stream.bytes.position(); i++) {
             inbox.append(bytes, i, 1);
@@ -101,13 +105,25 @@ class InboxTest extends Hosts {
     void onlyWhatTheSameFeedHasBroughtIsARepeat() throws Exception {
         feed(mixed());
         assertThat(feed(mixed().record(1, 1)).next()).isEqualTo(22);
-        assertThat(topic.endPosition()).isEqualTo(4);
+        assertThat(keptTags(topic)).hasSize(5);
         assertThat(gaps).hasSize(1);
 
         feed(new Stream(2, 5, 10).record(1, 1));
         feed(new Stream(1, 6, 10).record(1, 1));
         feed(new Stream(1, 5, 9).record(1, 1));
-        assertThat(topic.endPosition()).isEqualTo(7);
+        assertThat(keptTags(topic)).hasSize(8);
+    }
+
+    @Test
+    void nextReceiverKnowsADrawnFeedButNotOneThatACopyCouldShare() throws Exception {
+        long drawn = 13 << 12 | 1;
+        long hashOfName = 3 << 12 | 1;
+        for (long feed : new long[] {drawn, hashOfName}) {
+            feed(new Stream(1, feed, 10).record(1, 1).record(1, 1));
+        }
+        assertThat(feedNewReceiver(new Stream(1, drawn, 10)).next()).isEqualTo(12);
+        assertThat(feedNewReceiver(new Stream(1, hashOfName, 10)).next()).isEqualTo(10);
+        assertThat(feedNewReceiver(new Stream(1, drawn, 9)).next()).isEqualTo(9);
     }
 
     @Test
@@ -128,7 +144,7 @@ class InboxTest extends Hosts {
                 new Stream(1, 5, 1).record(2, 8184).header(1, 8185))) {
             assertThatThrownBy(() -> feed(stream)).hasMessageContaining("the receiving topic takes 16384");
         }
-        assertThat(topic.endPosition()).isEqualTo(1);
+        assertThat(keptTags(topic)).hasSize(2);
     }
 
     @Test
@@ -157,7 +173,7 @@ class InboxTest extends Hosts {
             Stream stream = mixed();
             stream.bytes.put(random.nextInt(stream.bytes.position()), (byte) random.nextInt());
             try {
-                assertThat(feed(stream, new Feeds()).next()).isNotNegative();
+                assertThat(feedNewReceiver(stream).next()).isNotNegative();
             } catch (Refusal expected) {
                 refused++;
             }

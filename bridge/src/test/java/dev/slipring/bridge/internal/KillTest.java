@@ -27,8 +27,7 @@ class KillTest extends Hosts {
     private int published;
     private int next;
 
-    /** How far back the copy may go, once. */
-    private long mayRepeatFrom = Long.MAX_VALUE;
+    private int repeatsAllowed;
 
     public static void main(String[] arguments) {
         Path directory = Path.of(arguments[0]);
@@ -71,8 +70,8 @@ class KillTest extends Hosts {
         reader.poll(
                 message -> {
                     if (message.tag() != next) {
-                        assertThat((long) message.tag()).isBetween(Math.min(mayRepeatFrom, next), (long) next);
-                        mayRepeatFrom = Long.MAX_VALUE;
+                        assertThat(message.tag()).isEqualTo(next - 1);
+                        assertThat(repeatsAllowed--).isPositive();
                     }
                     assertThat(message.length()).isEqualTo(message.tag() % 200);
                     next = message.tag() + 1;
@@ -81,7 +80,25 @@ class KillTest extends Hosts {
     }
 
     @Test
-    void killedEndsLoseNothingAndRepeatOnlyWhatWasUnacknowledged() throws Exception {
+    void deadSendersSessionEndsWhileTheReceivingTopicIsFull() throws Exception {
+        Topic source = topic("source", TopicOptions.defaults());
+        Topic copy = topic("copy", SMALL);
+        Address address = freeAddress();
+        Subscription slow = copy.subscribe();
+        // More than the receiver takes from Aeron at once, so that its image is never read to the end.
+        publishTags(source.publisher(), 0, 40_000);
+        Running receiver = receive(copy, address);
+        Child sender = end("source", address);
+        Await.until("a full copy", () -> copy.stats().subscriptions().get(0).holdsPublishersBack());
+
+        sender.kill();
+        receiver.awaitNotice("disconnected");
+        end("source", address);
+        assertThat(read(slow, 500)).isEqualTo(tags(0, 500));
+    }
+
+    @Test
+    void killedEndsLoseNothingAndRepeatAtMostOneEntry() throws Exception {
         Topic source = topic("source", TopicOptions.defaults().cells(CELLS));
         Address address = freeAddress();
         reader = topic("copy", TopicOptions.defaults().cells(COPY_CELLS)).subscribe();
@@ -93,15 +110,13 @@ class KillTest extends Hosts {
 
         outrunTheReader();
         sender.kill();
-        long killedAt = cursorOf(source);
         flowUntil(next);
         end("source", address);
-        flowUntil((int) killedAt + 5 * CELLS);
+        flowUntil(published + 5 * CELLS);
 
         outrunTheReader();
         receiver.kill();
-        mayRepeatFrom = cursorOf(source);
-        assertThat(mayRepeatFrom).isLessThan(published);
+        repeatsAllowed = 1;
         end("copy", address);
         flowUntil(published + 5 * CELLS);
 

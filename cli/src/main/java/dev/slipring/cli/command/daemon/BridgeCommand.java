@@ -7,6 +7,7 @@ import dev.slipring.bridge.internal.Destination;
 import dev.slipring.broker.Broker;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
+import dev.slipring.cli.options.SizeConverter;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
 import java.net.InetSocketAddress;
@@ -54,20 +55,13 @@ final class BridgeCommand {
         /** Checks the options before anything is created, and returns what runs this end. */
         abstract Consumer<Bridge> prepare();
 
-        /** Returns whether this end stays a broker of its topic, which holds publishers back while it is paused. */
-        abstract boolean keepsLastValues();
-
         @Override
         public final void run() {
-            try (Slipring slipring = Slipring.connect(common.directory());
-                    Broker keeper = keepsLastValues() ? Broker.embedded(slipring.directory()) : null) {
+            try (Slipring slipring = Slipring.connect(common.directory())) {
                 Consumer<Bridge> end = prepare();
-                if (keeper != null) {
-                    keeper.ensureTopic(topicName);
-                } else {
-                    try (Broker broker = Broker.embedded(slipring.directory())) {
-                        broker.ensureTopic(topicName);
-                    }
+                // Not for longer: a broker that is paused holds back the publishers of a topic with last values.
+                try (Broker broker = Broker.embedded(slipring.directory())) {
+                    broker.ensureTopic(topicName);
                 }
                 Topic topic = slipring.attach(topicName);
                 end.accept(new Bridge(topic, slipring.directory(), aeronDirectory, common.console()::notice));
@@ -113,10 +107,14 @@ final class BridgeCommand {
                 description = "Never hold publishers back: skip what is overwritten, and report the gap.")
         boolean lossy;
 
-        @Override
-        boolean keepsLastValues() {
-            return false;
-        }
+        @Option(
+                names = "--window",
+                paramLabel = "SIZE",
+                order = 4,
+                converter = SizeConverter.class,
+                description = "Bytes on their way at once: a power of two from 32k to 1m. A session takes six times"
+                        + " that in shared memory at each end. Default: 512k.")
+        long window = Destination.DEFAULT_WINDOW;
 
         @Override
         Consumer<Bridge> prepare() {
@@ -140,6 +138,7 @@ final class BridgeCommand {
                             names.isEmpty() ? Destination.durable(address) : new Destination(address, names.get(i)));
                 }
             }
+            destinations.replaceAll(destination -> destination.withWindow(window));
             return bridge -> bridge.send(destinations);
         }
     }
@@ -164,11 +163,6 @@ final class BridgeCommand {
                 order = 1,
                 description = "Listen on this UDP port and the one after it. Default host: loopback.")
         String listen = "";
-
-        @Override
-        boolean keepsLastValues() {
-            return true;
-        }
 
         @Override
         Consumer<Bridge> prepare() {

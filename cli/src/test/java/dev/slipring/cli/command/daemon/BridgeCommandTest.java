@@ -9,7 +9,6 @@ import dev.slipring.client.LastValues;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
-import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.IOException;
 import java.net.BindException;
@@ -67,20 +66,27 @@ class BridgeCommandTest {
     }
 
     @Test
-    void receiverKeepsLastValues() throws Exception {
+    void receiverKeepsLastValuesAndHoldsNobodyBackWhenStopped() throws Exception {
         Run.in(there, "topic", "create", "copy", "--cells", 64, "--last-values", 8)
                 .succeeds();
-        try (Run receiver = Run.in(there, "bridge", "receive", "copy", "--listen", freePorts())
+        int port = freePorts();
+        try (Child receiver = Child.java(Main.class, "bridge", "receive", "copy", "--listen", port, "--dir", there);
+                Run sender = Run.in(here, "bridge", "send", "t", "--to", "127.0.0.1:" + port)
                         .start();
                 Slipring slipring = Slipring.connect(there)) {
-            receiver.awaitErr("listening");
+            sender.awaitErr("connected");
+            Run.in(here, "publish", "t", "--tag", 7).input("first\n").succeeds();
+            Run.in(here, "publish", "t").input("more\n".repeat(200)).succeeds();
+            Run.in(here, "drain", "t").succeeds();
             Topic copy = slipring.attach("copy");
+            assertThat(copy.lastValues().lookUp(7)).isEqualTo(LastValues.Status.CURRENT);
+
+            receiver.signal("STOP");
             Publisher publisher = copy.publisher();
             for (int i = 0; i < 200; i++) {
-                publisher.publish(Math.min(i, 1), new byte[1], Await.PATIENCE);
+                assertThat(publisher.tryPublish(1, new byte[1])).isNotNegative();
             }
-            assertThat(copy.lastValues().lookUp(0)).isEqualTo(LastValues.Status.CURRENT);
-            receiver.interrupt().succeeds();
+            sender.interrupt().succeeds();
         }
     }
 
@@ -92,6 +98,7 @@ class BridgeCommandTest {
         "send t --to 127.0.0.1:7400 --to 127.0.0.1:7402 --name a, a --name of its own",
         "send t --to 127.0.0.1:7400 --name a --lossy, exclude each other",
         "send t --to 127.0.0.1:7400 --name a/b, not a valid subscription name",
+        "send t --to 127.0.0.1:7400 --window 100k, a power of two from 32k to 1m",
         "receive t --listen 65535, from 1 to 65534",
         "receive t --listen 0, from 1 to 65534"
     })

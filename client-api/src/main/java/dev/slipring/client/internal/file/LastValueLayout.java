@@ -1,6 +1,5 @@
 package dev.slipring.client.internal.file;
 
-import dev.slipring.client.internal.lastvalue.Value;
 import dev.slipring.client.internal.support.Sizes;
 import org.agrona.BitUtil;
 
@@ -11,7 +10,7 @@ import org.agrona.BitUtil;
  * <pre>
  * region:  0 position | 128 lost below, 136 full below, 144 rows used, 152 gap mark | 256 writer | 512 index | rows
  * index:   a word for each bucket: tag &lt;&lt; 32 | row + 1, or 0
- * row:     0 version | 8 an even {@link Value} | an odd one
+ * row:     0 version | 8 an even value | an odd one
  * </pre>
  */
 public record LastValueLayout(int keys, int valueBytes) {
@@ -30,6 +29,7 @@ public record LastValueLayout(int keys, int valueBytes) {
     public static final int GAP_MARK = 152;
     public static final int WRITER = 256;
     public static final int INDEX = 512;
+    public static final int VALUE_HEADER_BYTES = 24;
 
     /** Returns the layout of a table that is within the limits, or throws an error that says what would be. */
     public static LastValueLayout checked(long keys, long valueBytes) {
@@ -74,8 +74,13 @@ public record LastValueLayout(int keys, int valueBytes) {
         return INDEX + buckets() * Long.BYTES;
     }
 
+    /** Returns the room that one value takes, with its header. */
+    public static int valueSpace(int valueBytes) {
+        return VALUE_HEADER_BYTES + BitUtil.align(valueBytes, Long.BYTES);
+    }
+
     public int rowBytes() {
-        return BitUtil.align(Long.BYTES + 2 * Value.bytes(valueBytes), BitUtil.CACHE_LINE_LENGTH);
+        return BitUtil.align(Long.BYTES + 2 * valueSpace(valueBytes), BitUtil.CACHE_LINE_LENGTH);
     }
 
     /** Returns the length of the region, which is 0 for a topic without keys. */

@@ -5,8 +5,8 @@ import dev.slipring.client.MessageHandler;
 import dev.slipring.client.MissingValueHandler;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.subscribe.Reader;
 import dev.slipring.client.internal.subscribe.SubscriptionSpec;
-import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.ring.internal.Ring;
 import java.util.OptionalInt;
@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * the start and whenever it is overrun. A value is only ever replaced by a later one, so none repeats or goes back.
  */
 final class Conflation {
+    /** Lets a quick handler have what is there, even from a poll with no time to wait. */
+    private static final long GRACE_NANOS = 5_000_000;
+
     private final SharedTopic topic;
     private final Ring ring;
     private final LastValueTable table;
@@ -170,9 +173,14 @@ final class Conflation {
         return values.hasNews() || lossToTell || full != fullTold;
     }
 
-    /** Hands over up to {@code limit} values, with the reports of missing ones that come before them. */
-    int deliver(Client reader, MessageHandler handler, int limit) {
+    /**
+     * Hands over up to {@code limit} values, with the reports of missing ones that come before them. A timed poll also
+     * stops once it has been out of time for {@link #GRACE_NANOS}.
+     */
+    int deliver(Reader reader, MessageHandler handler, int limit) {
         int count = 0;
+        boolean late = false;
+        long lateNanos = 0;
         while (count < limit && hasNews() && reader.isOpen()) {
             if (lossToTell) {
                 tell(Status.UNKNOWN, OptionalInt.empty());
@@ -186,6 +194,13 @@ final class Conflation {
                     count++;
                 } else {
                     tell(status, OptionalInt.of(values.tag()));
+                }
+            }
+            if (reader.isOverdue()) {
+                lateNanos = late ? lateNanos : System.nanoTime();
+                late = true;
+                if (Thread.currentThread().isInterrupted() || System.nanoTime() - lateNanos >= GRACE_NANOS) {
+                    break;
                 }
             }
         }

@@ -43,6 +43,9 @@ public final class LastValueKeeper {
 
     public static LastValueKeeper start(LastValueWriter writer, @Nullable LastValueKeeper ended) {
         LastValueKeeper keeper = new LastValueKeeper(writer, ended == null ? "" : ended.lastFailure);
+        // A rehearsal of the way out of a failure, since no class can be loaded while the heap is full.
+        boolean unused = keeper.isLasting(new OutOfMemoryError());
+        LockSupport.parkNanos(0);
         keeper.thread.setDaemon(true);
         keeper.thread.start();
         return keeper;
@@ -57,15 +60,16 @@ public final class LastValueKeeper {
             try {
                 keep();
                 finish();
+            } catch (Throwable e) {
+                // Before closing, which needs the heap that this waits for.
+                reportEnd(e);
             } finally {
                 if (sleeper != null) {
                     sleeper.close();
                 }
             }
-        } catch (Throwable e) {
-            if (!is(e, Reason.TOPIC_GONE)) {
-                reportEnd(e);
-            }
+        } catch (RuntimeException | Error e) {
+            reportEnd(e);
         }
     }
 
@@ -79,7 +83,7 @@ public final class LastValueKeeper {
                 rest(moved);
                 warnOfSetback();
             } catch (Throwable e) {
-                if (is(e, Reason.DAMAGED) || !writer.isOpen() || ++failures > MAX_RETRIES) {
+                if (isLasting(e) || ++failures > MAX_RETRIES) {
                     throw e;
                 }
                 setback = e;
@@ -88,6 +92,10 @@ public final class LastValueKeeper {
             // An interrupt meant for others must neither end this thread nor keep it from parking.
             boolean unused = Thread.interrupted();
         }
+    }
+
+    private boolean isLasting(Throwable failure) {
+        return is(failure, Reason.DAMAGED) || !writer.isOpen();
     }
 
     private static boolean is(Throwable failure, Reason reason) {
@@ -123,7 +131,7 @@ public final class LastValueKeeper {
 
     /** Logging needs the heap too, so it is tried until there is some. */
     private void reportEnd(Throwable cause) {
-        for (int tries = 0; ; tries++) {
+        for (int tries = 0; !is(cause, Reason.TOPIC_GONE); tries++) {
             try {
                 warn("stopped keeping the last values of topic '{}': {}", cause);
                 return;

@@ -67,7 +67,7 @@ final class RingScanner {
             return false;
         }
         int length = Entries.length(header);
-        payload = Entries.isInline(length) ? cell + Cell.BODY_OFFSET : topic.arena.offsetOf(reference, length);
+        payload = topic.layout.isInline(length) ? cell + Cell.BODY_OFFSET : topic.arena.offsetOf(reference, length);
         entryEnd = payload + length;
         batchIndex = 0;
         batchSize = Entries.isBatch(header) ? Entries.tag(header) : 1;

@@ -1,8 +1,8 @@
 package dev.slipring.client.internal.lastvalue;
 
 import dev.slipring.client.LastValues.Status;
+import dev.slipring.client.internal.file.LastValueLayout;
 import dev.slipring.client.internal.subscribe.PayloadView;
-import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -15,7 +15,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  * </pre>
  */
 public final class Value {
-    static final int PAYLOAD = 24;
+    static final int PAYLOAD = LastValueLayout.VALUE_HEADER_BYTES;
     public static final long NO_POSITION = -1;
 
     private static final int BATCH_INDEX = 8;
@@ -37,7 +37,7 @@ public final class Value {
     }
 
     public static int bytes(int capacity) {
-        return PAYLOAD + BitUtil.align(capacity, Long.BYTES);
+        return LastValueLayout.valueSpace(capacity);
     }
 
     Value at(int offset) {
