@@ -1,5 +1,6 @@
 package dev.slipring.client.internal.subscribe;
 
+import dev.slipring.client.SlipringException;
 import dev.slipring.client.internal.support.Waitable;
 import dev.slipring.client.internal.wake.SocketFile;
 import dev.slipring.client.internal.wake.Waiter;
@@ -38,10 +39,12 @@ final class Member {
     /** Returns how long it can be left if nothing is published: 0 if it is ready. */
     long look() {
         long nanos;
-        if (reader == null) {
-            nanos = waitable.isClosed() ? 0 : waitable.nanosUntilWork();
-        } else {
-            nanos = !entered || reader.isWorthPolling() ? 0 : waitable.nanosUntilWork();
+        try {
+            boolean now = waitable.isClosed() || (reader != null && (!entered || reader.isWorthPolling()));
+            nanos = now ? 0 : waitable.nanosUntilWork();
+        } catch (SlipringException e) {
+            // One damaged topic must not end the wait for the others.
+            nanos = 0;
         }
         ready = nanos <= 0;
         return Math.max(0, nanos);

@@ -2,6 +2,7 @@ package dev.slipring.client.internal.wake;
 
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.tables.Signals;
+import dev.slipring.client.internal.tables.Sleepers;
 
 /** Wakes sleepers through their sockets, and passes on that a publisher is held back. */
 public final class SocketSignals implements Signals {
@@ -16,8 +17,10 @@ public final class SocketSignals implements Signals {
 
     @Override
     public void wakeSleepers(SharedTopic topic) {
-        try (Waker waker = new Waker(topic)) {
-            waker.wakeSleepers();
+        if (Sleepers.anyIn(topic.sleepers.word())) {
+            try (Waker waker = new Waker(topic)) {
+                waker.wakeSleepers();
+            }
         }
     }
 
