@@ -4,6 +4,7 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
+import dev.slipring.client.internal.os.Freshness;
 import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.os.LockFile;
 import dev.slipring.client.internal.os.Platform;
@@ -27,16 +28,21 @@ import org.jspecify.annotations.Nullable;
 public final class ProcessLock implements AutoCloseable {
     private static final int HOLDER = 1;
     private static final int ATTEMPTS = 500;
+    private static final int ATTEMPTS_TO_RESTORE = 20;
     private static final long RETRY_NANOS = 10_000_000;
 
     private final Path path;
     private final Object fileKey;
+    private final LockFile file;
     private final Liveness.Hold hold;
+    private final Freshness freshness;
 
-    private ProcessLock(Path path, Object fileKey, Liveness.Hold hold) {
+    private ProcessLock(Path path, Object fileKey, LockFile file, Liveness.Hold hold) {
         this.path = path;
         this.fileKey = fileKey;
+        this.file = file;
         this.hold = hold;
+        this.freshness = new Freshness(path);
     }
 
     /** Takes the lock of a file in a directory that exists, or returns null if another holder has it. */
@@ -46,7 +52,7 @@ public final class ProcessLock implements AutoCloseable {
         LockFile file = LockFile.open(path);
         try {
             Liveness.Hold hold = hold(file);
-            return hold == null ? null : new ProcessLock(path, fileKey, hold);
+            return hold == null ? null : new ProcessLock(path, fileKey, file, hold);
         } finally {
             file.release();
         }
@@ -69,9 +75,12 @@ public final class ProcessLock implements AutoCloseable {
     private static void createIfMissing(Path path) throws IOException {
         PosixFileAttributes parent = Files.readAttributes(
                 Objects.requireNonNull(path.toAbsolutePath().getParent()), PosixFileAttributes.class);
-        boolean shared = parent.permissions().contains(PosixFilePermission.GROUP_WRITE)
-                && !parent.permissions().contains(PosixFilePermission.OTHERS_WRITE);
-        Access access = shared ? Access.sharedWith(parent.group().getName()) : Access.PRIVATE;
+        Access access = Access.PRIVATE;
+        if (parent.permissions().contains(PosixFilePermission.OTHERS_WRITE)) {
+            access = Access.PUBLIC;
+        } else if (parent.permissions().contains(PosixFilePermission.GROUP_WRITE)) {
+            access = Access.sharedWith(parent.group().getName());
+        }
         if (Draft.create(path, access, channel -> {}) && Platform.userId() == 0) {
             Files.getFileAttributeView(path, PosixFileAttributeView.class, LinkOption.NOFOLLOW_LINKS)
                     .setOwner(parent.owner());
@@ -98,13 +107,27 @@ public final class ProcessLock implements AutoCloseable {
         return null;
     }
 
-    /** Returns whether the file is still the one that was locked. If not, a second holder could start. */
+    /**
+     * Returns whether the role is still ours alone: the file is the one that was locked, and nobody has taken it while
+     * this process had lost its lock. Call it every second or so, which also takes a lost lock again and keeps cleaners
+     * of old files away.
+     */
     public boolean isInPlace() throws IOException {
         try {
-            return fileKey.equals(checkRegular(path).fileKey());
+            if (!fileKey.equals(checkRegular(path).fileKey())) {
+                return false;
+            }
         } catch (NoSuchFileException e) {
             return false;
         }
+        freshness.keep();
+        for (int attempt = 0; attempt < ATTEMPTS_TO_RESTORE; attempt++) {
+            if (file.restoreLocks()) {
+                return true;
+            }
+            LockSupport.parkNanos(RETRY_NANOS);
+        }
+        return false;
     }
 
     @Override

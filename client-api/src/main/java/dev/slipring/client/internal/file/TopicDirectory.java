@@ -30,19 +30,17 @@ public final class TopicDirectory {
     public TopicDirectory(Path path) {
         Platform.check();
         this.path = path.toAbsolutePath();
-        this.perUser = this.path.normalize().equals(perUserPath());
+        this.perUser = DefaultDirectory.isCandidate(this.path.normalize());
         checkSafe();
     }
 
     public static Path defaultPath() {
         String chosen = System.getenv("SLIPRING_DIR");
-        return chosen == null || chosen.isEmpty() ? perUserPath() : Path.of(chosen);
-    }
-
-    private static Path perUserPath() {
-        Path shm = Path.of("/dev/shm");
-        Path parent = Files.isDirectory(shm) ? shm : Path.of(System.getProperty("java.io.tmpdir"));
-        return parent.resolve("slipring-" + Platform.userName()).toAbsolutePath();
+        if (chosen != null && !chosen.isEmpty()) {
+            return Path.of(chosen);
+        }
+        DefaultDirectory own = DefaultDirectory.ofThisProcess();
+        return Platform.isUserNameMadeUp() ? own.byName() : own.resolve();
     }
 
     public Path path() {

@@ -2,8 +2,10 @@ package dev.slipring.client.internal.os;
 
 import dev.slipring.client.internal.support.Failures;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.GroupPrincipal;
 import java.nio.file.attribute.PosixFileAttributeView;
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** Who may use a topic's files. It is set explicitly on each, so that the umask plays no part. */
 public final class Access {
     public static final Access PRIVATE = new Access("rw-------", null);
+    public static final Access PUBLIC = new Access("rw-rw-rw-", null);
 
     private final Set<PosixFilePermission> permissions;
     private final @Nullable UserPrincipal owner;
@@ -60,6 +63,21 @@ public final class Access {
         // What root makes beside a user's topic must stay usable by that user.
         if (owner != null && Platform.ownerId(file) == 0 && !owner.equals(Files.getOwner(file))) {
             Files.setOwner(file, owner);
+        }
+    }
+
+    /** Applies this to a file that has other permissions or another group, if the caller may. */
+    public void tryRestore(Path file) {
+        try {
+            PosixFileAttributes found =
+                    Files.readAttributes(file, PosixFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+            boolean same = found.permissions().equals(permissions) && (group == null || group.equals(found.group()));
+            // Root leaves it to the owner, who could put a link to any file in its place meanwhile.
+            if (!same && found.isRegularFile() && Platform.ownerId(file) == Platform.userId()) {
+                apply(file, permissions);
+            }
+        } catch (IOException e) {
+            // Whoever is kept out is told the file's name.
         }
     }
 
@@ -108,7 +126,14 @@ public final class Access {
     private void apply(Path path, Set<PosixFilePermission> mode) throws IOException {
         PosixFileAttributeView view = Files.getFileAttributeView(path, PosixFileAttributeView.class);
         if (group != null && !view.readAttributes().group().equals(group)) {
-            view.setGroup(group);
+            try {
+                view.setGroup(group);
+            } catch (FileSystemException e) {
+                // A user need not be in the group of what all may write.
+                if (!mode.contains(PosixFilePermission.OTHERS_WRITE)) {
+                    throw e;
+                }
+            }
         }
         view.setPermissions(mode);
     }

@@ -250,9 +250,9 @@ public final class LockFile implements Liveness {
 
     /**
      * Takes this class loader's locks again if the kernel has dropped them. Only Linux tells. Whether a holder was
-     * taken for dead in between is for the caller to find out.
+     * taken for dead in between is for the caller to find out. Returns false if another process has the byte of one.
      */
-    public void restoreLocks() {
+    public boolean restoreLocks() {
         synchronized (probeMutex) {
             FileLock mark = presence;
             if (mark != null && Boolean.FALSE.equals(Proc.listsLock(descriptor, mark.position()))) {
@@ -266,6 +266,7 @@ public final class LockFile implements Liveness {
             if (restoring) {
                 relock();
             }
+            return !restoring;
         }
     }
 
