@@ -4,6 +4,8 @@ import dev.slipring.perf.bridge.BridgeBenchmark;
 import dev.slipring.perf.chaos.ChaosCommand;
 import dev.slipring.perf.compare.Compare;
 import dev.slipring.perf.lastvalues.LastValuesBenchmark;
+import dev.slipring.perf.soak.ManyTopicsBenchmark;
+import dev.slipring.perf.soak.SoakCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -19,6 +21,8 @@ import picocli.CommandLine.ScopeType;
             LastValuesBenchmark.class,
             BridgeBenchmark.class,
             ChaosCommand.class,
+            SoakCommand.class,
+            ManyTopicsBenchmark.class,
         })
 public final class Perf {
     @Option(
