@@ -5,17 +5,19 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.client.TopicStats.Role;
 import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import org.slf4j.LoggerFactory;
 
 /**
- * A broker inside your own program. It creates topics, and while it is open it cleans up after their dead clients and
- * keeps their last values. Messages never pass through it, and topics outlast it. Any number may share a directory.
- * Thread-safe.
+ * A broker inside your own program. It creates and resizes topics, and while it is open it cleans up after their dead
+ * clients and keeps their last values. Messages never pass through it, and topics outlast it. Any number may share a
+ * directory. Thread-safe.
  *
  * <pre>{@code
  * try (Broker broker = Broker.embedded()) {
@@ -77,7 +79,7 @@ public final class Broker implements AutoCloseable {
             throw new SlipringException(
                     Reason.ALREADY_EXISTS,
                     "topic '" + name + "' already exists with another geometry.\nIt has " + topic.options()
-                            + ".\nYou asked for " + options + ".\nUse another name, or delete it first.");
+                            + ".\nYou asked for " + options + ".\nUse another name, resize it, or delete it first.");
         }
         return created;
     }
@@ -112,6 +114,51 @@ public final class Broker implements AutoCloseable {
     }
 
     /**
+     * Changes a topic's geometry. It keeps its id, its positions, its durable subscriptions and groups with their
+     * unfinished jobs, its last values, and as many of its newest messages as fit. Whoever is attached to it gets
+     * {@link Reason#TOPIC_GONE}, and can attach again. If this process is killed, the topic has the old geometry or the
+     * new.
+     *
+     * <p>The file system needs room for the old file and the new one at once.
+     *
+     * @throws SlipringException with nothing changed: {@link Reason#IN_USE} if a publisher or subscription is open, or
+     *     another broker keeps its last values; {@link Reason#LIMIT_REACHED} if something that is unread or unfinished,
+     *     a name or a last value would not fit; {@link Reason#NO_SPACE} if there is no room
+     */
+    public synchronized void resizeTopic(String name, TopicOptions options) {
+        checkOpen();
+        Objects.requireNonNull(options);
+        // Our keeper of last values is a client too. It stays for a publisher, for which the resize will be refused.
+        boolean letGo = supervised.containsKey(name) && !hasPublisher(name);
+        if (letGo) {
+            stopSupervising(name);
+        }
+        try {
+            store.rebuild(name, before -> options);
+        } catch (RuntimeException e) {
+            if (letGo) {
+                superviseAfter(e, name);
+            }
+            throw e;
+        }
+        supervise(name);
+    }
+
+    private boolean hasPublisher(String name) {
+        return store.stats(name).clients().stream()
+                .anyMatch(client -> client.alive()
+                        && (client.role() == Role.PUBLISHER || client.role() == Role.EXCLUSIVE_PUBLISHER));
+    }
+
+    private void superviseAfter(RuntimeException failure, String name) {
+        try {
+            supervise(name);
+        } catch (RuntimeException e) {
+            failure.addSuppressed(e);
+        }
+    }
+
+    /**
      * Deletes a topic with all its messages and subscriptions.
      *
      * @param force whether to delete one that is damaged or has live clients, which then fail within a second
@@ -134,6 +181,11 @@ public final class Broker implements AutoCloseable {
         if (closed) {
             throw new IllegalStateException("the broker of " + directory() + " is closed");
         }
+    }
+
+    @Override
+    public String toString() {
+        return "Broker[directory=" + directory() + "]";
     }
 
     /** Stops supervising. Topics and their clients carry on. */

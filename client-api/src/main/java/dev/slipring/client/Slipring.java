@@ -4,7 +4,7 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.file.Replacers;
 import dev.slipring.client.internal.file.TopicDirectory;
-import dev.slipring.client.internal.inspect.StatsReader;
+import dev.slipring.client.internal.rebuild.Formats;
 import dev.slipring.client.internal.support.Backoff;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -65,7 +65,8 @@ public final class Slipring implements AutoCloseable {
     }
 
     /**
-     * Attaches to a topic. Each call returns an object of its own.
+     * Attaches to a topic. Each call returns an object of its own. A topic that release 0.1.0 wrote is upgraded first,
+     * which fails with {@link SlipringException.Reason#IN_USE} while that release has clients of it.
      *
      * @throws SlipringException if there is no such topic, or its file cannot be used
      */
@@ -118,7 +119,7 @@ public final class Slipring implements AutoCloseable {
 
     /** Reads a topic's state without attaching. This needs only permission to read. */
     public TopicStats stats(String name) {
-        return StatsReader.read(directory, name);
+        return Formats.stats(directory, name);
     }
 
     /** Closes every topic attached through this connection. */

@@ -19,6 +19,7 @@ import dev.slipring.client.internal.lastvalue.LastValueLookup;
 import dev.slipring.client.internal.lastvalue.LastValueWriter;
 import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.publish.TopicPublisher;
+import dev.slipring.client.internal.rebuild.Formats;
 import dev.slipring.client.internal.subscribe.Joiner;
 import dev.slipring.client.internal.subscribe.Worker;
 import dev.slipring.client.internal.support.Backoff;
@@ -64,9 +65,9 @@ public final class AttachedTopic implements Topic {
         this.onClose = onClose;
     }
 
-    /** Fails with {@code IN_USE}, and does not wait, if the file needs replacing and another process is at it. */
+    /** Fails with {@code IN_USE}, and does not wait, if the file needs renewing and another process is at it. */
     public static AttachedTopic attach(TopicDirectory directory, String name, Consumer<Topic> onClose) {
-        TopicFile file = TopicFile.open(directory, name, true);
+        TopicFile file = Formats.openForWriting(directory, name);
         TopicLock lock = null;
         try {
             lock = file.openLock();
@@ -183,7 +184,7 @@ public final class AttachedTopic implements Topic {
     private <T> T open(Supplier<T> opener, Function<T, Client> clientOf) {
         return call(() -> {
             checkFile();
-            T opened = opener.get();
+            T opened = takeSeat(opener);
             Client client = clientOf.apply(opened);
             clients.removeIf(Client::isDetached);
             clients.add(client);
@@ -200,6 +201,17 @@ public final class AttachedTopic implements Topic {
             Housekeeper.hurry();
             return opened;
         });
+    }
+
+    /** A rebuilder holds every seat, which must not pass for a full table. */
+    private <T> T takeSeat(Supplier<T> opener) {
+        try {
+            return opener.get();
+        } catch (SlipringException e) {
+            boolean rebuilding = e.reason() == Reason.LIMIT_REACHED && lock.isAlive(TopicLock.REPLACER);
+            checkFile();
+            throw rebuilding ? shared.failure(Reason.IN_USE, "is being resized. Attach again when that is done.") : e;
+        }
     }
 
     @Override

@@ -88,7 +88,17 @@ public final class Ring {
     /** Adds a hole to a ring that has room and that nobody else can see yet. Open a new writer afterwards. */
     public void appendHole() {
         long position = tail();
-        buffer.putLong(cellOffset(position), Stamp.hole(lap(position)));
+        append(position, Stamp.hole(lap(position)));
+    }
+
+    /** As {@link #appendHole}, for an entry whose cell the caller has filled. */
+    public void appendEntry() {
+        long position = tail();
+        append(position, readyStamp(position));
+    }
+
+    private void append(long position, long stamp) {
+        buffer.putLong(cellOffset(position), stamp);
         buffer.putLong(cursorsOffset + RingLayout.TAIL, position + 1);
         buffer.putLong(cursorsOffset + RingLayout.WRITE, position + 1);
     }

@@ -97,6 +97,15 @@ public final class PageTable {
         return ownersOffset + (owner - 1) * ownerStride + note * Long.BYTES;
     }
 
+    /** Makes free pages a sealed run, in a table that nobody else can see yet. */
+    public void layRun(int first, int length, int filled, long end) {
+        for (int page = first + 1; page < first + length; page++) {
+            set(page, LINKED);
+        }
+        setFilled(first, filled);
+        set(first, sealed(end));
+    }
+
     /** Stores a word of a run that the caller owns. */
     void set(int page, long word) {
         // [page] releases; pairs with compareAndSet.

@@ -1,14 +1,11 @@
 package dev.slipring.cli.command.topic;
 
 import dev.slipring.broker.Broker;
-import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
 import dev.slipring.cli.options.Geometry;
 import dev.slipring.cli.report.Reading;
 import dev.slipring.cli.report.StatsText;
 import dev.slipring.cli.terminal.Table;
-import dev.slipring.client.SlipringException;
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.internal.support.Sizes;
@@ -23,12 +20,19 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "topic",
-        description = "Create, list and delete topics.",
-        subcommands = {TopicCommand.Create.class, TopicCommand.ListAll.class, TopicCommand.Delete.class},
+        description = "Create, list, resize, upgrade and delete topics.",
+        subcommands = {
+            TopicCommand.Create.class,
+            TopicCommand.ListAll.class,
+            ResizeCommand.class,
+            UpgradeCommand.class,
+            DeleteCommand.class
+        },
         footerHeading = "%nExamples:%n",
         footer = {
             "  slipring topic create frames --arena 256m",
             "  slipring topic list",
+            "  slipring topic resize frames --arena 512m",
             "  slipring topic delete frames"
         })
 final class TopicCommand {
@@ -39,8 +43,7 @@ final class TopicCommand {
             name = "create",
             description = {
                 "Create a topic, with all its memory reserved.",
-                "Its geometry is fixed from then on. A topic that exists is left as it is, which is a failure only if"
-                        + " its geometry differs."
+                "A topic that exists is left as it is, which is a failure only if its geometry differs."
             },
             sortOptions = false,
             footerHeading = "%nExamples:%n",
@@ -109,37 +112,6 @@ final class TopicCommand {
             }
             table.lines().forEach(common.console().out()::println);
             return Reading.reportProblems(readings, common.console());
-        }
-    }
-
-    @Command(
-            name = "delete",
-            description = "Delete a topic, with its messages and subscriptions.",
-            footerHeading = "%nExamples:%n",
-            footer = {"  slipring topic delete ticks", "  slipring topic delete ticks --force"})
-    static final class Delete implements Runnable {
-        @Parameters(paramLabel = "NAME", description = "The topic.")
-        String name = "";
-
-        @Option(
-                names = "--force",
-                description = "Delete it even if it is damaged or in use. Its clients then fail within a second.")
-        boolean force;
-
-        @Mixin
-        private CommonOptions common = new CommonOptions();
-
-        @Override
-        public void run() {
-            try (Broker broker = Broker.embedded(common.directory())) {
-                broker.deleteTopic(name, force);
-            } catch (SlipringException e) {
-                if (e.reason() == Reason.DAMAGED || e.reason() == Reason.NEWER_FORMAT) {
-                    throw new CommandFailure(
-                            e.getMessage() + "\nIt may be in use. To delete it all the same, add --force.", e);
-                }
-                throw e;
-            }
         }
     }
 }

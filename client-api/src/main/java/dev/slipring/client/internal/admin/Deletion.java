@@ -82,7 +82,9 @@ final class Deletion {
             }
             unlink();
             file.retire();
-            wakeSleepers(file);
+            if (file.header().isCurrent()) {
+                wakeSleepers(file);
+            }
         } finally {
             if (replacer != null) {
                 replacer.release();

@@ -11,15 +11,16 @@ import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicHeader;
 import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.client.internal.inspect.Checker;
-import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileSystemLimits;
 import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.os.Platform;
+import dev.slipring.client.internal.rebuild.Formats;
+import dev.slipring.client.internal.rebuild.Rebuild;
 import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.support.Failures;
+import dev.slipring.client.internal.support.RebuildReport;
 import dev.slipring.client.internal.support.Sizes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -30,6 +31,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.UnaryOperator;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A directory of topics as brokers and tools see it. Any number of processes may do so at once. Thread-safe. */
@@ -75,12 +77,20 @@ public final class TopicStore {
     }
 
     public TopicStats stats(String name) {
-        return StatsReader.read(directory, name);
+        return Formats.stats(directory, name);
     }
 
     /** Runs recovery on a topic and verifies its file. */
     public CheckReport check(String name) {
-        return Checker.check(directory, name);
+        return Formats.check(directory, name);
+    }
+
+    /** See {@link Rebuild#run}. The standalone broker makes way for it. */
+    @SuppressWarnings("try") // The request only has to stand.
+    public RebuildReport rebuild(String name, UnaryOperator<TopicOptions> change) {
+        try (StepAside broker = StepAside.ask(this, name)) {
+            return Rebuild.run(directory, name, change);
+        }
     }
 
     /** Maps a topic's file for reading. The mapping is the caller's to free. */
@@ -212,7 +222,7 @@ public final class TopicStore {
             throw directory.noSuchTopic(name);
         }
         if (!force) {
-            long live = StatsReader.read(directory, name).clients().stream()
+            long live = Formats.stats(directory, name).clients().stream()
                     .filter(client -> client.alive() && client.role() != TopicStats.Role.BROKER)
                     .count();
             if (live > 0) {

@@ -2,6 +2,7 @@ package dev.slipring.client.internal.file;
 
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.Liveness;
+import dev.slipring.client.internal.os.Proc;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -24,6 +25,8 @@ import java.util.Objects;
 final class Renewal {
     private static final int CHUNK_BYTES = 64 << 10;
     private static final int MAX_PASSES = 20;
+    private static final int OLD_SLOT_BYTES = 256;
+    private static final int OLD_PID = 16;
 
     private Renewal() {}
 
@@ -36,9 +39,7 @@ final class Renewal {
         if (!file.isInPlace()) {
             return true;
         }
-        if (!file.isRetired()
-                && TopicLock.hasRunningClient(
-                        files, file.mapping(), file.header().layout())) {
+        if (!file.isRetired() && hasRunningClient(file)) {
             throw file.lockLost();
         }
         // Before a new lock file is made, which might get the old one's inode number and so pass for it.
@@ -59,6 +60,25 @@ final class Renewal {
             replacer.release();
         }
         return true;
+    }
+
+    private static boolean hasRunningClient(TopicFile file) {
+        TopicLayout layout = file.header().layout();
+        if (file.header().isCurrent()) {
+            return TopicLock.hasRunningClient(file.sideFiles(), file.mapping(), layout);
+        }
+        // A client of format 1 has no signature, and would not notice that its file is retired.
+        String lockName = file.sideFiles().lock().getFileName().toString();
+        int end = Math.min(
+                layout.clientsOffset + layout.clients() * OLD_SLOT_BYTES,
+                file.buffer().capacity());
+        for (int slot = layout.clientsOffset; slot + OLD_SLOT_BYTES <= end; slot += OLD_SLOT_BYTES) {
+            if (file.buffer().getLongVolatile(slot) != 0
+                    && Proc.hasOpen(file.buffer().getLong(slot + OLD_PID), lockName)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** Copies until a pass finds nothing changed. That is the topic as if all its clients had been killed at once. */

@@ -10,16 +10,21 @@ public final class Replacers {
     private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
     private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
+    /** The cause of a failure that is worth waiting out. */
+    static final class Busy extends Exception {
+        private static final long serialVersionUID = 1;
+    }
+
     private Replacers() {}
 
-    /** Repeats an action while it fails with {@code IN_USE}, for up to two seconds or until an interrupt. */
+    /** Repeats an action while it fails because of such a process, for up to two seconds or until an interrupt. */
     public static <T> T outwait(Supplier<T> action) {
         long startNanos = System.nanoTime();
         while (true) {
             try {
                 return action.get();
             } catch (SlipringException e) {
-                if (e.reason() != SlipringException.Reason.IN_USE
+                if (!(e.getCause() instanceof Busy)
                         || System.nanoTime() - startNanos > PATIENCE_NANOS
                         || Thread.currentThread().isInterrupted()) {
                     throw e;

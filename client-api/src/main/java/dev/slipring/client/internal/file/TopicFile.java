@@ -106,7 +106,13 @@ public final class TopicFile implements AutoCloseable {
             if (!identity.equals(FileIdentity.of(path))) {
                 return null;
             }
-            int bytes = header.layout().fileBytes();
+            // Whoever reads an older format knows its length, and checks it.
+            int bytes = header.isCurrent()
+                    ? header.layout().fileBytes()
+                    : (int) Math.min(channel.size(), Integer.MAX_VALUE);
+            if (bytes < header.layout().clientsOffset) {
+                throw TopicHeader.unusable(subject(name, path), "is truncated: it has " + bytes + " bytes");
+            }
             return new TopicFile(name, path, identity, header, files, Mapping.open(identity, channel, writable, bytes));
         }
     }
@@ -202,7 +208,7 @@ public final class TopicFile implements AutoCloseable {
     /** Opens the lock file; see {@link TopicLock#open}. The mapping must be writable. */
     public TopicLock openLock() {
         try {
-            TopicLock lock = TopicLock.open(identity, sideFiles, mapping, header.layout());
+            TopicLock lock = TopicLock.open(identity, sideFiles, mapping, signedLayout());
             if (lock != null) {
                 return lock;
             }
@@ -219,10 +225,15 @@ public final class TopicFile implements AutoCloseable {
     /** Opens the lock file only to see who is alive, or returns null if there is none, and so no client. */
     public @Nullable TopicLock observeLock() {
         try {
-            return TopicLock.observe(sideFiles, mapping, header.layout());
+            return TopicLock.observe(sideFiles, mapping, signedLayout());
         } catch (IOException e) {
             throw failure("read topic '" + name + "'", sideFiles.directory(), e);
         }
+    }
+
+    /** Clients of format 1 do not sign their slots. */
+    private @Nullable TopicLayout signedLayout() {
+        return header.isCurrent() ? header.layout() : null;
     }
 
     SlipringException lockLost() {

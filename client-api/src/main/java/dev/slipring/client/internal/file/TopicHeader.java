@@ -47,6 +47,11 @@ public record TopicHeader(int version, long id, TopicLayout layout) {
         this(FORMAT_VERSION, id, layout);
     }
 
+    /** Returns whether this release can use the file as it is. */
+    public boolean isCurrent() {
+        return version == FORMAT_VERSION;
+    }
+
     public ByteBuffer encode() {
         TopicOptions options = layout.options();
         ByteBuffer bytes = ByteBuffer.allocate(BYTES)

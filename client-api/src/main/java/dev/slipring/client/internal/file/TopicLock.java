@@ -85,7 +85,8 @@ public final class TopicLock implements Liveness {
     }
 
     /** Opens a topic's lock file only to see who is alive, or returns null if there is none. It stores nothing. */
-    static @Nullable TopicLock observe(SideFiles files, Mapping mapping, TopicLayout layout) throws IOException {
+    static @Nullable TopicLock observe(SideFiles files, Mapping mapping, @Nullable TopicLayout layout)
+            throws IOException {
         try {
             return new TopicLock(LockFile.open(files.lock()), files, mapping, layout);
         } catch (NoSuchFileException e) {
@@ -114,7 +115,8 @@ public final class TopicLock implements Liveness {
                 throw new SlipringException(
                         Reason.IN_USE,
                         "topic '" + name + "' is being rebuilt, restored or deleted by another process. Try again"
-                                + " when that has finished.");
+                                + " when that has finished.",
+                        new Replacers.Busy());
             }
             return hold;
         } finally {

@@ -73,7 +73,8 @@ public final class Proc {
         }
     }
 
-    private static boolean hasOpen(long pid, String fileName) {
+    /** Returns whether a process has a file of this name open, or is running and will not say. */
+    public static boolean hasOpen(long pid, String fileName) {
         try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(Path.of("/proc", Long.toString(pid), "fd"))) {
             for (Path descriptor : descriptors) {
                 if (target(descriptor).contains(fileName)) {
