@@ -1,5 +1,6 @@
 package dev.slipring.cli.format;
 
+import java.util.function.LongSupplier;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -48,9 +49,14 @@ public enum Framing {
             case LEN16 -> PlainWriter.prefixed(Short.BYTES, out);
             case LEN32 -> PlainWriter.prefixed(Integer.BYTES, out);
             case WHOLE -> PlainWriter.prefixed(0, out);
-            case JSONL -> JsonLinesWriter.open(out);
+            case JSONL -> JsonLinesWriter.open(out, null);
             case HEX -> HexWriter.lines(out);
         };
+    }
+
+    /** As {@link #writer(BlockOutput, boolean)}, for messages that have a time, in nanoseconds since 1970. */
+    public MessageWriter writer(BlockOutput out, boolean terminal, LongSupplier time) throws IOException {
+        return this == JSONL ? JsonLinesWriter.open(out, time) : writer(out, terminal);
     }
 
     @Override

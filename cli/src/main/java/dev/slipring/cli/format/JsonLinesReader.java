@@ -88,7 +88,7 @@ final class JsonLinesReader extends MessageReader {
         for (String field = json.nextFieldName(); field != null; field = json.nextFieldName()) {
             json.nextToken();
             switch (field) {
-                case JsonLinesWriter.POSITION -> json.skipChildren();
+                case JsonLinesWriter.POSITION, JsonLinesWriter.TIME -> json.skipChildren();
                 case JsonLinesWriter.TAG -> {
                     refuseSecond(hasTag, "tag");
                     hasTag = true;

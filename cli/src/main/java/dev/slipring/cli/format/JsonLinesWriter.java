@@ -1,5 +1,7 @@
 package dev.slipring.cli.format;
 
+import java.time.Instant;
+import java.util.function.LongSupplier;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.SerializableString;
@@ -15,25 +17,31 @@ import org.jspecify.annotations.Nullable;
 /** Writes each message as a JSON object on a line: its position, its tag, and its payload as text or in base64. */
 final class JsonLinesWriter implements MessageWriter {
     static final String POSITION = "position";
-    static final String TAG = "tag";
+    static final String TIME = "time";
+ static final String TAG = "tag";
     static final String PAYLOAD = "payload";
     static final String BASE64 = "base64";
 
     private final JsonGenerator json;
     private final PayloadText text = new PayloadText();
 
-    private JsonLinesWriter(JsonGenerator json) {
+    private final @Nullable LongSupplier clock;
+    private long lastTime = -1;
+    private String lastTimeText = "";
+
+    private JsonLinesWriter(JsonGenerator json, @Nullable LongSupplier clock) {
         this.json = json;
+        this.clock = clock;
     }
 
-    static MessageWriter open(BlockOutput out) throws IOException {
+    static MessageWriter open(BlockOutput out, @Nullable LongSupplier clock) throws IOException {
         return new JsonLinesWriter(new JsonFactoryBuilder()
                 .rootValueSeparator("")
                 .characterEscapes(new AllControls())
                 .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
                 .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
                 .build()
-                .createGenerator(out));
+                .createGenerator(out), clock);
     }
 
     @Override
@@ -41,6 +49,9 @@ final class JsonLinesWriter implements MessageWriter {
         text.load(message);
         json.writeStartObject();
         json.writeNumberField(POSITION, message.position());
+        if (clock != null) {
+            json.writeStringField(TIME, timeText(clock.getAsLong()));
+        }
         json.writeNumberField(TAG, message.tag());
         if (text.decode()) {
             json.writeFieldName(PAYLOAD);
@@ -52,6 +63,14 @@ final class JsonLinesWriter implements MessageWriter {
         json.writeEndObject();
         json.writeRaw('\n');
         json.flush();
+    }
+
+    private String timeText(long time) {
+        if (time != lastTime) {
+            lastTime = time;
+            lastTimeText = Times.format(Instant.EPOCH.plusNanos(time));
+        }
+        return lastTimeText;
     }
 
     /** Also escapes the controls that JSON allows, so that a line is harmless on a terminal and stays one line. */

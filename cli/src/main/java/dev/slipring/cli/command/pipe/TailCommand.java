@@ -1,6 +1,8 @@
 package dev.slipring.cli.command.pipe;
 
-import dev.slipring.broker.Broker;
+import dev.slipring.cli.options.NamedTopic;
+import dev.slipring.cli.format.PipeWatch;
+import dev.slipring.cli.format.Printer;
 import dev.slipring.cli.format.BlockOutput;
 import dev.slipring.cli.format.Framing;
 import dev.slipring.cli.format.MessageWriter;
@@ -68,7 +70,10 @@ final class TailCommand implements Callable<Integer> {
     private TailSelection selection = new TailSelection();
 
     @Mixin
-    private CommonOptions common = new CommonOptions();
+ private NamedTopic named = new NamedTopic();
+
+@Mixin
+ private CommonOptions common = new CommonOptions();
 
     private boolean missedValues;
 
@@ -82,13 +87,7 @@ final class TailCommand implements Callable<Integer> {
         }
         SubscriptionOptions options = selection.options(common);
         try (Slipring slipring = Slipring.connect(common.directory())) {
-            Topic topic;
-            // Closed at once: a broker that keeps last values would make publishers wait for this process.
-            try (Broker broker = Broker.embedded(common.directory())) {
-                broker.ensureTopic(topicName);
-                topic = slipring.attach(topicName);
-            }
-            print(topic, options);
+            print(named.attach(common, slipring, topicName), options);
         } catch (IOException e) {
             if (!PipeWatch.isBrokenPipe(e)) {
                 throw new CommandFailure("cannot write to standard output: " + e.getMessage(), e);
@@ -108,7 +107,7 @@ final class TailCommand implements Callable<Integer> {
         reportIgnoredStart(topic);
         try (Subscription subscription = topic.subscribe(options.until(end));
                 PipeWatch pipe = new PipeWatch(console.rawOut())) {
-            TailPrinter printer = new TailPrinter(subscription, selection.kind(), out, writer, count);
+            Printer printer = new Printer(subscription, selection.kind(), out, writer, count);
             if (knowsEnd) {
                 printer.stopAt(end);
             } else if (noFollow) {
@@ -121,7 +120,7 @@ final class TailCommand implements Callable<Integer> {
 
     private SubscriptionOptions withHandlers(SubscriptionOptions selected, BlockOutput out) {
         Kind kind = selection.kind();
-        SubscriptionOptions options = TailPrinter.acknowledges(kind) ? selected.manualAcknowledge() : selected;
+        SubscriptionOptions options = Printer.acknowledges(kind) ? selected.manualAcknowledge() : selected;
         if (selection.readsLastValues()) {
             return options.onMissingValue((why, tag) -> {
                 missedValues = true;

@@ -1,4 +1,4 @@
-package dev.slipring.cli.command.pipe;
+package dev.slipring.cli.format;
 
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Notices that the reader of standard output has gone, so that {@code tail | head -1} ends though nothing more is
  * written. The writing end of a pipe is never readable, but a selector reports it once the pipe is broken.
  */
-final class PipeWatch implements AutoCloseable {
+public final class PipeWatch implements AutoCloseable {
     private static final Path STANDARD_OUTPUT = Path.of("/proc/self/fd/1");
 
     private final OutputStream out;
@@ -27,12 +27,12 @@ final class PipeWatch implements AutoCloseable {
     private @Nullable FileOutputStream pipe;
     private @Nullable Selector selector;
 
-    PipeWatch(OutputStream out) {
+    public PipeWatch(OutputStream out) {
         this.out = out;
     }
 
     /** Returns whether a write failed because the pipe's reader has gone. */
-    static boolean isBrokenPipe(IOException failure) {
+    public static boolean isBrokenPipe(IOException failure) {
         // Java gives the cause only as text in the user's language, so break a pipe to learn that text.
         try {
             Pipe sample = Pipe.open();
@@ -46,7 +46,7 @@ final class PipeWatch implements AutoCloseable {
         }
     }
 
-    boolean readerHasGone() throws IOException {
+    public boolean readerHasGone() throws IOException {
         if (!started) {
             started = true;
             start();

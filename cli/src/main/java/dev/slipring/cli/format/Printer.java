@@ -1,7 +1,6 @@
-package dev.slipring.cli.command.pipe;
+package dev.slipring.cli.format;
 
-import dev.slipring.cli.format.BlockOutput;
-import dev.slipring.cli.format.MessageWriter;
+import java.util.function.BooleanSupplier;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
@@ -18,7 +17,7 @@ import java.util.concurrent.locks.LockSupport;
  * Prints a subscription. A lone message is written at once and a flood in blocks, and nothing is acknowledged before it
  * is written: a kill can repeat messages, but cannot lose any.
  */
-final class TailPrinter implements MessageHandler {
+public final class Printer implements MessageHandler {
     private static final int POLL_LIMIT = 1024;
 
     /** How long output may be held back while more keeps coming. */
@@ -38,12 +37,12 @@ final class TailPrinter implements MessageHandler {
     private final boolean flushesEach;
 
     private long wanted;
-    private long end = Long.MAX_VALUE;
+    private BooleanSupplier finished = () -> false;
     private long cutOff = Long.MAX_VALUE;
     private long lastFlushNanos = System.nanoTime() - MAX_HOLD_NANOS;
 
     /** Prints at most {@code count} messages. */
-    TailPrinter(Subscription subscription, Kind kind, BlockOutput out, MessageWriter writer, long count) {
+    public Printer(Subscription subscription, Kind kind, BlockOutput out, MessageWriter writer, long count) {
         this.subscription = subscription;
         this.out = out;
         this.writer = writer;
@@ -53,24 +52,29 @@ final class TailPrinter implements MessageHandler {
     }
 
     /** Returns whether a subscription of this kind must be opened for manual acknowledgement. */
-    static boolean acknowledges(Kind kind) {
+    public static boolean acknowledges(Kind kind) {
         return kind == Kind.LOSSLESS || kind == Kind.DURABLE;
     }
 
     /** Stops at the end that the subscription was opened with. */
-    void stopAt(long position) {
-        end = position;
+    public void stopAt(long position) {
+        stopWhen(() -> subscription.position() >= position);
+    }
+
+    /** Stops when the subscription has nothing to deliver, and a condition holds. */
+    public void stopWhen(BooleanSupplier condition) {
+        finished = condition;
     }
 
     /** Stops at an end that the subscription does not know of, and drops what it delivers from there on. */
-    void cutOffAt(long position, long maxCount) {
-        end = position;
-        cutOff = position;
+    public void cutOffAt(long position, long maxCount) {
+        stopAt(position);
+ cutOff = position;
         wanted = Math.min(wanted, maxCount);
     }
 
     /** Prints until the count or the end is reached, or the output's reader has gone. */
-    void run(PipeWatch pipe) throws IOException, InterruptedException {
+    public void run(PipeWatch pipe) throws IOException, InterruptedException {
         try {
             follow(pipe);
         } catch (UncheckedIOException e) {
@@ -97,7 +101,7 @@ final class TailPrinter implements MessageHandler {
                 continue;
             }
             flush();
-            if (subscription.position() >= end
+            if (finished.getAsBoolean()
                     || (subscription.poll(this, limit(), IDLE_WAIT) == 0 && pipe.readerHasGone())) {
                 return;
             }
