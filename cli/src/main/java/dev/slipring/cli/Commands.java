@@ -18,6 +18,11 @@ final class Commands {
         commands.put("serve", "command.service.ServeCommand");
         commands.put("request", "command.service.RequestCommand");
 
+        // Recording
+        commands.put("record", "command.recording.RecordCommand");
+        commands.put("replay", "command.recording.ReplayCommand");
+        commands.put("recording", "command.recording.RecordingCommand");
+
         // Topics and operation
         commands.put("topic", "command.topic.TopicCommand");
         commands.put("subscription", "command.topic.SubscriptionCommand");

@@ -1,18 +1,19 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.slipring.client.Batch;
+import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.TopicOptions;
 import dev.slipring.testing.Child;
 import java.nio.file.Files;
-import java.util.List;
 import java.nio.file.Path;
-import dev.slipring.client.Publisher;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
-import dev.slipring.client.Slipring;
 import org.junit.jupiter.api.Test;
-import dev.slipring.client.TopicOptions;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Real processes, killed at random moments under load. {@code -Dkills} makes a longer search. */
 class KillTest extends Fixture {
@@ -62,7 +63,10 @@ class KillTest extends Fixture {
             record().close();
             pollUntil(follower, followed, published);
         }
-        assertThat(replay(ALL)).isEqualTo(numbers(0, published)).isEqualTo(followed).isNotEmpty();
+        assertThat(replay(ALL))
+                .isEqualTo(numbers(0, published))
+                .isEqualTo(followed)
+                .isNotEmpty();
         assertThat(gaps).isEmpty();
     }
 

@@ -1,26 +1,27 @@
 package dev.slipring.recording;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.junit.jupiter.api.BeforeEach;
-import dev.slipring.recording.internal.write.BlockBuilder;
-import dev.slipring.recording.internal.format.Description;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.slipring.recording.internal.format.Layout;
-import java.util.List;
-import dev.slipring.recording.internal.write.Log;
-import java.nio.file.Path;
-import dev.slipring.recording.internal.format.Place;
-import java.util.Random;
-import dev.slipring.recording.internal.write.Retention;
-import dev.slipring.recording.internal.read.Segments;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
-import org.junit.jupiter.api.Test;
+import dev.slipring.recording.internal.format.Description;
+import dev.slipring.recording.internal.format.Layout;
+import dev.slipring.recording.internal.format.Place;
 import dev.slipring.recording.internal.format.WallClock;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import dev.slipring.recording.internal.read.Segments;
+import dev.slipring.recording.internal.write.BlockBuilder;
+import dev.slipring.recording.internal.write.Log;
+import dev.slipring.recording.internal.write.Retention;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 
 /**
  * Cuts the power before every step of a recorder that appends, syncs, begins segments, deletes them, is killed, has a
@@ -120,7 +121,8 @@ class PowerCutTest extends Fixture {
     }
 
     private void append(BlockBuilder blocks, int count) throws IOException {
-        try (Subscription subscription = topic.subscribe(SubscriptionOptions.lossy().from(blocks.end()))) {
+        try (Subscription subscription =
+                topic.subscribe(SubscriptionOptions.lossy().from(blocks.end()))) {
             subscription.poll(
                     message -> {
                         try {

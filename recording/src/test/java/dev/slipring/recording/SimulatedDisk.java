@@ -1,29 +1,29 @@
 package dev.slipring.recording;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.util.Collections;
-import java.util.function.Consumer;
 import dev.slipring.recording.internal.disk.Disk;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
 import java.nio.file.Path;
-import java.util.Random;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.util.stream.Stream;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * A disk that knows what a power cut could leave. Changes go to real files, which play the page cache. Beside them it
- * keeps what is synced and what is not; an {@link #image} has all of the first, and any of the rest in any order, sector
- * by sector.
+ * keeps what is synced and what is not; an {@link #image} has all of the first, and any of the rest in any order,
+ * sector by sector.
  */
 final class SimulatedDisk implements Disk {
     private static final int SECTOR = 512;
@@ -103,7 +103,8 @@ final class SimulatedDisk implements Disk {
 
     @Override
     public File open(Path path) throws IOException {
-        return new Open(path.getFileName().toString(), names.get(path), FileChannel.open(path, StandardOpenOption.WRITE));
+        return new Open(
+                path.getFileName().toString(), names.get(path), FileChannel.open(path, StandardOpenOption.WRITE));
     }
 
     @Override

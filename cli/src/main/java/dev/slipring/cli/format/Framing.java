@@ -1,10 +1,10 @@
 package dev.slipring.cli.format;
 
-import java.util.function.LongSupplier;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.Locale;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The values of {@code --format}: how messages lie in a stream of bytes. */

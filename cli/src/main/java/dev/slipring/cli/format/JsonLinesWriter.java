@@ -1,7 +1,5 @@
 package dev.slipring.cli.format;
 
-import java.time.Instant;
-import java.util.function.LongSupplier;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.SerializableString;
@@ -12,13 +10,15 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import dev.slipring.cli.terminal.Escapes;
 import dev.slipring.client.Message;
 import java.io.IOException;
+import java.time.Instant;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Writes each message as a JSON object on a line: its position, its tag, and its payload as text or in base64. */
 final class JsonLinesWriter implements MessageWriter {
     static final String POSITION = "position";
     static final String TIME = "time";
- static final String TAG = "tag";
+    static final String TAG = "tag";
     static final String PAYLOAD = "payload";
     static final String BASE64 = "base64";
 
@@ -35,13 +35,15 @@ final class JsonLinesWriter implements MessageWriter {
     }
 
     static MessageWriter open(BlockOutput out, @Nullable LongSupplier clock) throws IOException {
-        return new JsonLinesWriter(new JsonFactoryBuilder()
-                .rootValueSeparator("")
-                .characterEscapes(new AllControls())
-                .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
-                .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
-                .build()
-                .createGenerator(out), clock);
+        return new JsonLinesWriter(
+                new JsonFactoryBuilder()
+                        .rootValueSeparator("")
+                        .characterEscapes(new AllControls())
+                        .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
+                        .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
+                        .build()
+                        .createGenerator(out),
+                clock);
     }
 
     @Override

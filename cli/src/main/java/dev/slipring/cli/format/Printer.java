@@ -1,6 +1,5 @@
 package dev.slipring.cli.format;
 
-import java.util.function.BooleanSupplier;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
@@ -12,6 +11,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * Prints a subscription. A lone message is written at once and a flood in blocks, and nothing is acknowledged before it
@@ -69,7 +69,7 @@ public final class Printer implements MessageHandler {
     /** Stops at an end that the subscription does not know of, and drops what it delivers from there on. */
     public void cutOffAt(long position, long maxCount) {
         stopAt(position);
- cutOff = position;
+        cutOff = position;
         wanted = Math.min(wanted, maxCount);
     }
 
@@ -101,8 +101,7 @@ public final class Printer implements MessageHandler {
                 continue;
             }
             flush();
-            if (finished.getAsBoolean()
-                    || (subscription.poll(this, limit(), IDLE_WAIT) == 0 && pipe.readerHasGone())) {
+            if (finished.getAsBoolean() || (subscription.poll(this, limit(), IDLE_WAIT) == 0 && pipe.readerHasGone())) {
                 return;
             }
         }

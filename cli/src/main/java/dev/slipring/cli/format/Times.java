@@ -1,8 +1,8 @@
 package dev.slipring.cli.format;
 
+import java.time.Instant;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
-import java.time.Instant;
 import java.util.Locale;
 
 /** Times as commands print them: ISO 8601 in UTC, always to the nanosecond, so that they sort as text. */

@@ -1,14 +1,14 @@
 package dev.slipring.cli.command.pipe;
 
-import dev.slipring.cli.options.NamedTopic;
-import dev.slipring.cli.format.PipeWatch;
-import dev.slipring.cli.format.Printer;
 import dev.slipring.cli.format.BlockOutput;
 import dev.slipring.cli.format.Framing;
 import dev.slipring.cli.format.MessageWriter;
+import dev.slipring.cli.format.PipeWatch;
+import dev.slipring.cli.format.Printer;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.options.NamedTopic;
 import dev.slipring.cli.terminal.Console;
 import dev.slipring.client.LastValues;
 import dev.slipring.client.Slipring;
@@ -70,10 +70,10 @@ final class TailCommand implements Callable<Integer> {
     private TailSelection selection = new TailSelection();
 
     @Mixin
- private NamedTopic named = new NamedTopic();
+    private NamedTopic named = new NamedTopic();
 
-@Mixin
- private CommonOptions common = new CommonOptions();
+    @Mixin
+    private CommonOptions common = new CommonOptions();
 
     private boolean missedValues;
 

@@ -1,18 +1,18 @@
 package dev.slipring.cli.command.recording;
 
-import java.time.DateTimeException;
-import java.time.format.DateTimeFormatter;
 import dev.slipring.cli.options.DurationConverter;
-import picocli.CommandLine.ITypeConverter;
+import dev.slipring.recording.ReplayOptions;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
-import org.jspecify.annotations.Nullable;
-import dev.slipring.recording.ReplayOptions;
-import java.time.temporal.TemporalAccessor;
-import picocli.CommandLine.TypeConversionException;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.temporal.TemporalAccessor;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
 
 /** The value of {@code --from} or {@code --until}: a position, a time, or neither for the earliest. */
 record Point(long position, @Nullable Instant time) {
@@ -29,21 +29,31 @@ record Point(long position, @Nullable Instant time) {
                 if (text.matches("[0-9]+")) {
                     return new Point(Long.parseLong(text), null);
                 }
-                return new Point(-1, text.matches("[0-9]{4}-.*") ? time(text) : Instant.now().minus(new DurationConverter().convert(text)));
+                return new Point(
+                        -1,
+                        text.matches("[0-9]{4}-.*")
+                                ? time(text)
+                                : Instant.now().minus(new DurationConverter().convert(text)));
             } catch (DateTimeException | NumberFormatException | TypeConversionException e) {
-                throw new TypeConversionException("'" + text + "' is not a position, a time such as 2026-03-01T09:30:00Z"
-                        + " or 2026-03-01T09:30 (local), or an age such as 10m");
+                throw new TypeConversionException(
+                        "'" + text + "' is not a position, a time such as 2026-03-01T09:30:00Z"
+                                + " or 2026-03-01T09:30 (local), or an age such as 10m");
             }
         }
 
         private static Instant time(String text) {
             if (text.length() == "2026-03-01".length()) {
-                return LocalDate.parse(text).atStartOfDay(ZoneId.systemDefault()).toInstant();
+                return LocalDate.parse(text)
+                        .atStartOfDay(ZoneId.systemDefault())
+                        .toInstant();
             }
             // As date(1) and others write it: a space for the T, a decimal comma, an offset without a colon.
-            String strict = text.replaceFirst(" ", "T").replace(',', '.').replaceFirst("(T.*[+-][0-9]{2})([0-9]{2})$", "$1:$2");
-            TemporalAccessor time = DateTimeFormatter.ISO_DATE_TIME.parseBest(strict, ZonedDateTime::from, LocalDateTime::from);
-            return (time instanceof LocalDateTime local ? local.atZone(ZoneId.systemDefault()) : (ZonedDateTime) time).toInstant();
+            String strict =
+                    text.replaceFirst(" ", "T").replace(',', '.').replaceFirst("(T.*[+-][0-9]{2})([0-9]{2})$", "$1:$2");
+            TemporalAccessor time =
+                    DateTimeFormatter.ISO_DATE_TIME.parseBest(strict, ZonedDateTime::from, LocalDateTime::from);
+            return (time instanceof LocalDateTime local ? local.atZone(ZoneId.systemDefault()) : (ZonedDateTime) time)
+                    .toInstant();
         }
     }
 
@@ -52,7 +62,9 @@ record Point(long position, @Nullable Instant time) {
     }
 
     boolean isAfter(Point other) {
-        return time != null && other.time != null ? time.isAfter(other.time) : other.position >= 0 && position > other.position;
+        return time != null && other.time != null
+                ? time.isAfter(other.time)
+                : other.position >= 0 && position > other.position;
     }
 
     ReplayOptions start(ReplayOptions options) {

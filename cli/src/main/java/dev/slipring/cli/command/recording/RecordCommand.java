@@ -1,24 +1,22 @@
 package dev.slipring.cli.command.recording;
 
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
 import dev.slipring.cli.options.CommonOptions;
-import dev.slipring.cli.terminal.Console;
-import java.time.Duration;
 import dev.slipring.cli.options.DurationConverter;
 import dev.slipring.cli.options.Exit;
-import java.util.List;
-import picocli.CommandLine.Mixin;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
+import dev.slipring.cli.options.SizeConverter;
+import dev.slipring.cli.terminal.Console;
+import dev.slipring.client.Slipring;
 import dev.slipring.recording.Recorder;
 import dev.slipring.recording.RecorderOptions;
 import dev.slipring.recording.RecorderStatus;
-import dev.slipring.cli.options.SizeConverter;
-import dev.slipring.client.Slipring;
-import dev.slipring.cli.options.Suggestions;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
         name = "record",
@@ -75,11 +73,11 @@ final class RecordCommand implements Callable<Integer> {
         RecorderOptions options = options();
         Console console = common.console();
         try (Slipring slipring = Slipring.connect(common.directory())) {
-            List<String> before = slipring.topics();
+            boolean missing = !slipring.topics().contains(topic);
             Recorder recorder = Recorder.start(slipring, topic, directory, options);
             try (recorder) {
-                if (!before.contains(topic)) {
-                    console.notice("created topic '" + topic + "' in " + slipring.directory() + Suggestions.forWord(topic, before));
+                if (missing) {
+                    console.notice("created topic '" + topic + "' in " + slipring.directory());
                 }
                 console.notice("recording topic '" + topic + "' to " + directory + ", from position "
                         + recorder.status().syncedPosition());

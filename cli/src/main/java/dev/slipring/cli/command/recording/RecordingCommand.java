@@ -1,27 +1,27 @@
 package dev.slipring.cli.command.recording;
 
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.slipring.cli.format.Times;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
-import dev.slipring.cli.terminal.Escapes;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.terminal.Escapes;
+import dev.slipring.cli.terminal.Table;
+import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.recording.Gap;
-import java.util.HexFormat;
+import dev.slipring.recording.Recording;
+import dev.slipring.recording.RecordingInfo;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
-import java.io.PrintWriter;
-import dev.slipring.recording.Recording;
-import dev.slipring.recording.RecordingInfo;
-import dev.slipring.client.internal.support.Sizes;
-import java.io.StringWriter;
-import dev.slipring.cli.terminal.Table;
-import dev.slipring.cli.format.Times;
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonGenerator;
 
 @Command(
         name = "recording",
@@ -69,7 +69,8 @@ final class RecordingCommand {
         }
 
         private static void print(RecordingInfo info, PrintWriter out) {
-            out.println("topic     " + info.topic() + info.options().map(options -> " (" + options + ")").orElse(""));
+            out.println("topic     " + info.topic()
+                    + info.options().map(options -> " (" + options + ")").orElse(""));
             out.println("size      " + Sizes.format(info.bytes()) + " in " + plural(info.segments(), "segment"));
             out.println("messages  " + info.messages());
             out.println("gaps      " + info.gaps());
@@ -93,8 +94,10 @@ final class RecordingCommand {
                 json.writeNumberField("segments", info.segments());
                 json.writeNumberField("messages", info.messages());
                 json.writeNumberField("gaps", info.gaps());
-                json.writeStringField("firstTime", info.firstTime().map(Times::format).orElse(null));
-                json.writeStringField("lastTime", info.lastTime().map(Times::format).orElse(null));
+                json.writeStringField(
+                        "firstTime", info.firstTime().map(Times::format).orElse(null));
+                json.writeStringField(
+                        "lastTime", info.lastTime().map(Times::format).orElse(null));
                 json.writeNumberField("syncedPosition", info.syncedPosition());
                 json.writeArrayFieldStart("spans");
                 for (RecordingInfo.Span span : info.spans()) {
@@ -113,7 +116,8 @@ final class RecordingCommand {
 
     @Command(
             name = "verify",
-            description = "Check every block of a recording, and list its gaps. It exits with 1 if anything is damaged.",
+            description =
+                    "Check every block of a recording, and list its gaps. It exits with 1 if anything is damaged.",
             footerHeading = "%nExamples:%n",
             footer = "  slipring recording verify /var/lib/ticks")
     static final class Verify implements Callable<Integer> {
@@ -133,8 +137,9 @@ final class RecordingCommand {
                 out.println(Escapes.text(gap.toString()));
             });
             if (damaged > 0) {
-                throw new CommandFailure(directory + " is damaged in " + plural(damaged, "place") + ". Restore the files"
-                        + " from a backup, or read the other " + plural(messages, "message") + " with replay --skip-damaged.");
+                throw new CommandFailure(directory + " is damaged in " + plural(damaged, "place")
+                        + ". Restore the files" + " from a backup, or read the other " + plural(messages, "message")
+                        + " with replay --skip-damaged.");
             }
             out.println(Escapes.text(directory) + " is sound: " + plural(messages, "message"));
             return Exit.DONE;

@@ -1,38 +1,38 @@
 package dev.slipring.cli.command.recording;
 
-import java.util.ArrayList;
 import dev.slipring.cli.format.BlockOutput;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
-import dev.slipring.cli.options.CommandFailure;
-import dev.slipring.cli.options.CommonOptions;
-import dev.slipring.cli.terminal.Console;
-import java.util.function.Consumer;
-import dev.slipring.cli.options.Exit;
 import dev.slipring.cli.format.Framing;
-import dev.slipring.recording.Gap;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.util.List;
 import dev.slipring.cli.format.MessageWriter;
-import picocli.CommandLine.Mixin;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import dev.slipring.cli.format.PipeWatch;
 import dev.slipring.cli.format.Printer;
+import dev.slipring.cli.options.CommandFailure;
+import dev.slipring.cli.options.CommonOptions;
+import dev.slipring.cli.options.Exit;
+import dev.slipring.cli.options.TagConverter;
+import dev.slipring.cli.terminal.Console;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.recording.Gap;
 import dev.slipring.recording.Recording;
 import dev.slipring.recording.RecordingInfo;
 import dev.slipring.recording.Replay;
 import dev.slipring.recording.ReplayOptions;
-import dev.slipring.client.internal.admin.Sharing;
-import dev.slipring.client.Slipring;
-import dev.slipring.client.SubscriptionOptions;
-import dev.slipring.cli.options.TagConverter;
-import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.admin.TopicStore;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
         name = "replay",
@@ -112,7 +112,8 @@ final class ReplayCommand implements Callable<Integer> {
     @Option(
             names = "--into",
             paramLabel = "TOPIC",
-            description = "Publish to a topic, with the same tags and batches. A missing one is made like the recorded one.")
+            description =
+                    "Publish to a topic, with the same tags and batches. A missing one is made like the recorded one.")
     @Nullable
     String into;
 
@@ -157,9 +158,13 @@ final class ReplayCommand implements Callable<Integer> {
         ReplayOptions options = from.start(ReplayOptions.defaults());
         options = until == null ? options : until.end(options);
         options = name == null ? options : options.named(name).manualAcknowledge();
-        options = tags.isEmpty() ? options : options.tags(tags.stream().mapToInt(Integer::intValue).toArray());
+        options = tags.isEmpty()
+                ? options
+                : options.tags(tags.stream().mapToInt(Integer::intValue).toArray());
         if (topicId != null) {
-            require(topicId.matches("[0-9a-fA-F]{16}"), "--topic-id takes 16 hex digits, as 'slipring recording info' shows");
+            require(
+                    topicId.matches("[0-9a-fA-F]{16}"),
+                    "--topic-id takes 16 hex digits, as 'slipring recording info' shows");
             options = options.topicId(HexFormat.fromHexDigitsToLong(topicId));
         }
         return skipDamaged ? options.skipDamaged() : options;
@@ -194,7 +199,8 @@ final class ReplayCommand implements Callable<Integer> {
         };
         try (Replay replay = recording.replay(options.onGap(onGap));
                 PipeWatch pipe = new PipeWatch(console.rawOut())) {
-            MessageWriter writer = (format == null ? Framing.TEXT : format).writer(out, console.outIsTerminal(), replay::timeNanos);
+            MessageWriter writer =
+                    (format == null ? Framing.TEXT : format).writer(out, console.outIsTerminal(), replay::timeNanos);
             ReplayProgress progress = new ReplayProgress(console, recording, replay, until);
             MessageWriter showing = message -> {
                 writer.write(message);
@@ -221,8 +227,15 @@ final class ReplayCommand implements Callable<Integer> {
             if (new TopicStore(slipring.directory()).create(topicName, geometry, Sharing.PRIVATE)) {
                 console.notice("created topic '" + topicName + "' in " + slipring.directory());
             }
-            require(!follow || !topicName.equals(info.topic()), "--follow into the recorded topic would never end: name another");
-            new Republisher(replay, slipring.attach(topicName).publisher(), pace, console, new ReplayProgress(console, recording, replay, until))
+            require(
+                    !follow || !topicName.equals(info.topic()),
+                    "--follow into the recorded topic would never end: name another");
+            new Republisher(
+                            replay,
+                            slipring.attach(topicName).publisher(),
+                            pace,
+                            console,
+                            new ReplayProgress(console, recording, replay, until))
                     .run(count, name != null);
         }
     }

@@ -1,13 +1,13 @@
 package dev.slipring.cli.command.recording;
 
 import dev.slipring.cli.terminal.Console;
+import dev.slipring.recording.Recording;
+import dev.slipring.recording.Replay;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import dev.slipring.recording.Recording;
-import dev.slipring.recording.Replay;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Shows on a terminal how far a long replay has got. */
 final class ReplayProgress {
@@ -52,7 +52,8 @@ final class ReplayProgress {
             Instant last = recording.info().lastTime().orElse(Instant.EPOCH);
             endTime = untilTime != null && untilTime.isBefore(last) ? untilTime : last;
         }
-        long span = Duration.between(Instant.EPOCH.plusNanos(firstTime), endTime).toNanos();
+        long span =
+                Duration.between(Instant.EPOCH.plusNanos(firstTime), endTime).toNanos();
         long share = span <= 0 ? 100 : Math.min(100, (long) (100.0 * (time - firstTime) / span));
         console.status(String.format(
                 Locale.ROOT,

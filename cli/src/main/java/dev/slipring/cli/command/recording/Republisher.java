@@ -1,19 +1,19 @@
 package dev.slipring.cli.command.recording;
 
-import dev.slipring.client.internal.support.Backoff;
-import dev.slipring.client.Batch;
-import java.util.concurrent.CancellationException;
 import dev.slipring.cli.options.CommandFailure;
-import dev.slipring.cli.terminal.Console;
-import java.time.Duration;
 import dev.slipring.cli.options.DurationConverter;
-import java.util.concurrent.locks.LockSupport;
+import dev.slipring.cli.terminal.Console;
+import dev.slipring.client.Batch;
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Publisher;
-import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.recording.Replay;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
+import dev.slipring.client.internal.support.Backoff;
+import dev.slipring.recording.Replay;
+import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.locks.LockSupport;
 
 /** Publishes a replay's messages with their tags, their batches and their pace. It waits for room however long. */
 final class Republisher implements MessageHandler {
@@ -112,7 +112,8 @@ final class Republisher implements MessageHandler {
                 batch.add(message.tag(), message.payload(), 0, message.length());
                 batchPosition = message.position();
                 batchTopic = replay.topicId();
-            } else if (publisher.tryPublish(message.tag(), message.payload(), 0, message.length()) == Publisher.BACK_PRESSURED) {
+            } else if (publisher.tryPublish(message.tag(), message.payload(), 0, message.length())
+                    == Publisher.BACK_PRESSURED) {
                 patiently(timeout -> publisher.publish(message.tag(), message.payload(), 0, message.length(), timeout));
             }
         } catch (InterruptedException e) {

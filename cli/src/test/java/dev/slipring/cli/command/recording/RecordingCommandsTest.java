@@ -1,31 +1,32 @@
 package dev.slipring.cli.command.recording;
 
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import dev.slipring.testing.Await;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.slipring.cli.Run;
 import dev.slipring.cli.options.Exit;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.List;
-import java.time.LocalDateTime;
-import java.util.regex.Matcher;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
 import dev.slipring.client.Publisher;
-import dev.slipring.recording.Recorder;
 import dev.slipring.client.Slipring;
-import java.util.stream.Stream;
 import dev.slipring.client.SubscriptionOptions;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import dev.slipring.client.Topic;
+import dev.slipring.recording.Recorder;
+import dev.slipring.testing.Await;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.slipring.cli.Run;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class RecordingCommandsTest {
     @TempDir
@@ -48,11 +49,15 @@ class RecordingCommandsTest {
     }
 
     private Run replay(Object... options) {
-        return Run.in(topics, Stream.concat(Stream.of("replay", directory), Stream.of(options)).toArray());
+        return Run.in(
+                topics,
+                Stream.concat(Stream.of("replay", directory), Stream.of(options))
+                        .toArray());
     }
 
     private Run startRecorder() {
-        return Run.in(topics, "record", "ticks", "--to", directory, "--keep-size", "1g", "--keep-age", "7d").awaitErr("recording topic");
+        return Run.in(topics, "record", "ticks", "--to", directory, "--keep-size", "1g", "--keep-age", "7d")
+                .awaitErr("recording topic");
     }
 
     /** Records lines in a segment of their own. */
@@ -79,17 +84,25 @@ class RecordingCommandsTest {
         record("a\n");
         record("b\n");
         List<String> lines = replay("--format", "jsonl").succeeds().lines();
-        Matcher line = Pattern.compile("\\{\"position\":1,\"time\":\"(.{30})\",\"tag\":0,\"payload\":\"b\"}").matcher(lines.get(1));
+        Matcher line = Pattern.compile("\\{\"position\":1,\"time\":\"(.{30})\",\"tag\":0,\"payload\":\"b\"}")
+                .matcher(lines.get(1));
         assertThat(line.matches()).as(lines.get(1)).isTrue();
         Instant time = Instant.parse(line.group(1));
         String east = time.atOffset(ZoneOffset.ofHours(2)).toString();
         for (Object spelling : List.of(
-                time, east, east.replace("+02:00", "+0200"), east.replace('T', ' ').replace('.', ','),
-                time.atZone(ZoneId.of("Asia/Tokyo")), LocalDateTime.ofInstant(time, ZoneId.systemDefault()))) {
+                time,
+                east,
+                east.replace("+02:00", "+0200"),
+                east.replace('T', ' ').replace('.', ','),
+                time.atZone(ZoneId.of("Asia/Tokyo")),
+                LocalDateTime.ofInstant(time, ZoneId.systemDefault()))) {
             assertThat(replay("--from", spelling).succeeds().lines()).containsExactly("b");
         }
-        assertThat(replay("--from", "2001-01-01", "--until", time).succeeds().lines()).containsExactly("a");
-        Run.in(topics, "publish", "copy", "--format", "jsonl").input(lines.get(1)).succeeds();
+        assertThat(replay("--from", "2001-01-01", "--until", time).succeeds().lines())
+                .containsExactly("a");
+        Run.in(topics, "publish", "copy", "--format", "jsonl")
+                .input(lines.get(1))
+                .succeeds();
     }
 
     @Test
@@ -114,7 +127,8 @@ class RecordingCommandsTest {
         bytes[bytes.length - 8] ^= 1;
         Files.write(segment, bytes);
         String report = segment + " is damaged at offset 2048: position 1 cannot be read";
-        assertThat(Run.of("recording", "verify", directory).exits(Exit.FAILED).out()).contains(report);
+        assertThat(Run.of("recording", "verify", directory).exits(Exit.FAILED).out())
+                .contains(report);
         Run stopped = replay().exits(Exit.FAILED);
         assertThat(stopped.lines()).containsExactly("a");
         assertThat(stopped.err()).contains(report, "--skip-damaged");
@@ -131,7 +145,10 @@ class RecordingCommandsTest {
         record("c\n");
         assertThat(Run.of("recording", "info", directory).succeeds().out()).contains("messages  3", id, "2 segments");
         assertThat(Run.of("recording", "info", directory, "--json").succeeds().out())
-                .contains("\"messages\":3", "\"syncedPosition\":1", "{\"topicId\":\"" + id + "\",\"from\":0,\"until\":2}");
+                .contains(
+                        "\"messages\":3",
+                        "\"syncedPosition\":1",
+                        "{\"topicId\":\"" + id + "\",\"from\":0,\"until\":2}");
         Run across = replay("--topic-id", id, "--from", 1).succeeds();
         assertThat(across.lines()).containsExactly("b", "c");
         assertThat(across.err()).contains("made anew");
@@ -150,7 +167,12 @@ class RecordingCommandsTest {
         try (Recorder recorder = Recorder.start(slipring, "ticks", directory)) {
             Topic topic = slipring.attach("ticks");
             Publisher publisher = topic.publisher();
-            long first = publisher.batch().add(1, new byte[1]).add(2, new byte[1]).add(3, new byte[1]).tryCommit();
+            long first = publisher
+                    .batch()
+                    .add(1, new byte[1])
+                    .add(2, new byte[1])
+                    .add(3, new byte[1])
+                    .tryCommit();
             Recorder.awaitSynced(topic, first, Await.PATIENCE);
             Thread.sleep(300);
             publisher.tryPublish(2, new byte[100]);
@@ -163,9 +185,11 @@ class RecordingCommandsTest {
         assertThat(contentOf("paced")).isEqualTo(contentOf("ticks")).hasSize(6);
         replay("--into", "some", "--speed", "max", "--tag", "1,2").succeeds();
         assertThat(contentOf("some")).containsExactly("0/1", "0/2", "1/2", "2/1");
-        replay("--into", "parts", "--speed", "max", "--name", "n", "--count", 1, "--tag", "1,2").succeeds();
+        replay("--into", "parts", "--speed", "max", "--name", "n", "--count", 1, "--tag", "1,2")
+                .succeeds();
         assertThat(contentOf("parts")).containsExactly("0/1", "0/2");
-        replay("--into", "parts", "--speed", "max", "--name", "n", "--tag", "1,2").succeeds();
+        replay("--into", "parts", "--speed", "max", "--name", "n", "--tag", "1,2")
+                .succeeds();
         assertThat(contentOf("parts")).isEqualTo(contentOf("some"));
     }
 
@@ -180,6 +204,9 @@ class RecordingCommandsTest {
         assertThat(replay("--into", "x", "--speed", 0).exits(Exit.USAGE).err()).contains("above 0");
         assertThat(replay("--into", "ticks", "-f").exits(Exit.USAGE).err()).contains("never end");
         assertThat(replay("--name", "../x").exits(Exit.USAGE).err()).contains("not a valid replay name");
-        assertThat(Run.in(topics, "record", "t", "--to", directory, "--keep-size", "1k").exits(Exit.USAGE).err()).contains("1 MiB");
+        assertThat(Run.in(topics, "record", "t", "--to", directory, "--keep-size", "1k")
+                        .exits(Exit.USAGE)
+                        .err())
+                .contains("1 MiB");
     }
 }
