@@ -62,9 +62,10 @@ record Point(long position, @Nullable Instant time) {
     }
 
     boolean isAfter(Point other) {
-        return time != null && other.time != null
-                ? time.isAfter(other.time)
-                : other.position >= 0 && position > other.position;
+        if (time != null && other.time != null) {
+            return time.isAfter(other.time);
+        }
+        return other.position >= 0 && position > other.position;
     }
 
     ReplayOptions start(ReplayOptions options) {

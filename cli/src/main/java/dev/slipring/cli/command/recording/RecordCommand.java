@@ -91,8 +91,9 @@ final class RecordCommand implements Callable<Integer> {
             console.notice("stopped at position " + status.syncedPosition() + "."
                     + (lossy
                             ? ""
-                            : " Once the topic is full, publishers wait for the recorder to come back.\nTo end recording"
-                                    + " for good: slipring subscription delete " + topic + " " + status.name()));
+                            : " Once the topic is full, publishers wait for the recorder to come back.\n"
+                                    + "To end recording for good: slipring subscription delete " + topic + " "
+                                    + status.name()));
         }
         return Exit.DONE;
     }
