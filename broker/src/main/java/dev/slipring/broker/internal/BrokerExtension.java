@@ -1,7 +1,6 @@
 package dev.slipring.broker.internal;
 
 import dev.slipring.client.Topic;
-import dev.slipring.client.TopicStats;
 
 /** Work that the command hands to the standalone broker, so that this module need not depend on those that do it. */
 public interface BrokerExtension extends AutoCloseable {
@@ -23,7 +22,7 @@ public interface BrokerExtension extends AutoCloseable {
     default void resume(String topic) {}
 
     /** Called for each usable topic in each scrape, on any thread. */
-    void measure(Topic topic, TopicStats stats, Gauges gauges);
+    void measure(Topic topic, Gauges gauges);
 
     @Override
     default void close() {}

@@ -42,8 +42,7 @@ final class Metrics {
         try {
             TopicStats stats = topic.stats();
             for (BrokerExtension extension : extensions) {
-                extension.measure(
-                        topic, stats, (name, help, value, labels) -> gauge(name, help, value, Labels.of(labels)));
+                extension.measure(topic, (name, help, value, labels) -> gauge(name, help, value, Labels.of(labels)));
             }
             addTopic(stats);
             stats.subscriptions().forEach(cursor -> addSubscription(stats, cursor));

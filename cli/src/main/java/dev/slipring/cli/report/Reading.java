@@ -6,26 +6,39 @@ import dev.slipring.cli.terminal.Console;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.TopicStats;
+import dev.slipring.service.ServiceStats;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One look at a topic, which needs only permission to read: its state, or else the problem that hides it. */
-public record Reading(String name, @Nullable TopicStats stats, String problem) {
+/**
+ * One look at a topic, which needs only permission to read: its state, or else the problem that hides it.
+ *
+ * @param service the state of the service that the topic carries, if it does
+ */
+public record Reading(
+        String name, @Nullable TopicStats stats, @Nullable ServiceStats service, String problem) {
+    private Reading(String name, String problem) {
+        this(name, null, null, problem);
+    }
+
     /** Reads the named topics, or all if none is named. One that cannot be read does not hide the others. */
     public static List<Reading> of(Slipring slipring, List<String> names) {
         List<Reading> readings = new ArrayList<>();
         for (String name : names.isEmpty() ? slipring.topics() : names) {
             try {
-                readings.add(new Reading(name, slipring.stats(name), ""));
+                TopicStats stats = slipring.stats(name);
+                ServiceStats service =
+                        ServiceStats.read(slipring.directory(), name).orElse(null);
+                readings.add(new Reading(name, stats, service, ""));
             } catch (SlipringException e) {
                 boolean deletedMeanwhile = names.isEmpty() && e.reason() == SlipringException.Reason.NOT_FOUND;
                 if (!deletedMeanwhile) {
-                    readings.add(new Reading(name, null, String.valueOf(e.getMessage())));
+                    readings.add(new Reading(name, String.valueOf(e.getMessage())));
                 }
             } catch (InternalError e) {
                 // How the JVM reports a read from a mapping beyond the end of its file.
-                readings.add(new Reading(name, null, "topic '" + name + "' was truncated while it was being read"));
+                readings.add(new Reading(name, "topic '" + name + "' was truncated while it was being read"));
             }
         }
         return readings;

@@ -8,6 +8,7 @@ import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Client;
 import dev.slipring.client.TopicStats.Cursor;
 import dev.slipring.client.internal.support.CheckReport;
+import dev.slipring.service.ServiceStats;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.util.HexFormat;
@@ -69,6 +70,16 @@ public final class StatsJson {
             json.writeStringField("error", reading.problem());
         } else {
             writeFields(json, reading.stats());
+        }
+        ServiceStats service = reading.service();
+        if (service != null) {
+            json.writeObjectFieldStart("service");
+            json.writeNumberField("servers", service.servers());
+            json.writeNumberField("callers", service.callers());
+            json.writeNumberField("callsInFlight", service.callsInFlight());
+            json.writeBooleanField("idempotent", service.idempotent());
+            json.writeNumberField("maxLength", service.maxLength());
+            json.writeEndObject();
         }
         json.writeEndObject();
     }

@@ -9,6 +9,7 @@ import dev.slipring.client.TopicStats.Cursor;
 import dev.slipring.client.internal.support.Reports;
 import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.support.Trouble;
+import dev.slipring.service.ServiceStats;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -20,7 +21,42 @@ public final class StatsText {
 
     private StatsText() {}
 
-    public static List<String> lines(TopicStats topic) {
+    /** Returns no lines for a topic that could not be read. */
+    public static List<String> lines(Reading reading) {
+        TopicStats topic = reading.stats();
+        if (topic == null) {
+            return List.of();
+        }
+        return reading.service() == null ? lines(topic) : lines(topic, reading.service());
+    }
+
+    private static List<String> lines(TopicStats topic, ServiceStats service) {
+        List<String> lines = new ArrayList<>();
+        lines.add(topic.name());
+        lines.add("  service    " + load(service));
+        lines.add("  calls      up to " + Sizes.format(service.maxLength()) + "; "
+                + (service.idempotent() ? "idempotent" : "run at most once"));
+        for (Cursor cursor : topic.subscriptions()) {
+            if (cursor.kind() == Kind.GROUP && !cursor.holders().isEmpty()) {
+                lines.add("  served by  " + holders(cursor));
+            }
+        }
+        addWhoHoldsBack(lines, topic);
+        return lines;
+    }
+
+    private static void addWhoHoldsBack(List<String> lines, TopicStats topic) {
+        if (topic.subscriptions().stream().anyMatch(Cursor::holdsPublishersBack)) {
+            lines.add("  held back  by " + Reports.whoHoldsBack(topic));
+        }
+    }
+
+    static String load(ServiceStats service) {
+        return count(service.servers(), "server") + ", " + count(service.callers(), "caller") + ", "
+                + count(service.callsInFlight(), "call") + " in flight";
+    }
+
+    private static List<String> lines(TopicStats topic) {
         TopicOptions options = topic.options();
         List<String> lines = new ArrayList<>();
         lines.add(topic.name());
@@ -39,9 +75,7 @@ public final class StatsText {
                 + subscribers(topic) + " of " + options.maxSubscriptions() + " subscriptions");
         lines.add("  so far     attaches " + topic.attaches() + ", revocations " + topic.revocations() + ", recoveries "
                 + topic.recoveries());
-        if (topic.subscriptions().stream().anyMatch(Cursor::holdsPublishersBack)) {
-            lines.add("  held back  by " + Reports.whoHoldsBack(topic));
-        }
+        addWhoHoldsBack(lines, topic);
         for (Cursor cursor : topic.subscriptions()) {
             if (cursor.kind() == Kind.GROUP) {
                 lines.add("  jobs       group '" + cursor.name() + "': " + jobs(cursor));

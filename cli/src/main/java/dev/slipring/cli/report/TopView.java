@@ -4,6 +4,7 @@ import dev.slipring.cli.terminal.Escapes;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Cursor;
 import dev.slipring.client.internal.support.Trouble;
+import dev.slipring.service.ServiceStats;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -109,7 +110,12 @@ public final class TopView {
 
     private static int rank(Reading reading) {
         TopicStats topic = reading.stats();
-        return topic == null ? -1 : rank(Trouble.in(topic));
+        return topic == null || isUnserved(reading) ? -1 : rank(Trouble.in(topic));
+    }
+
+    private static boolean isUnserved(Reading reading) {
+        ServiceStats service = reading.service();
+        return service != null && service.servers() == 0 && service.callers() > 0;
     }
 
     @SuppressWarnings("EnumOrdinal") // The kinds are declared worst first.
@@ -135,10 +141,15 @@ public final class TopView {
                 Long.toString(StatsText.publishers(topic)),
                 Long.toString(StatsText.subscribers(topic)));
         body.add(new Row(text, BOLD));
+        if (reading.service() != null) {
+            body.add(new Row("  service: " + StatsText.load(reading.service()), isUnserved(reading) ? RED : ""));
+        }
         if (topic.staleLastValues() > 0) {
             body.add(new Row("  " + StatsText.count(topic.staleLastValues(), "stale last value"), YELLOW));
         }
         topic.subscriptions().stream()
+                .filter(cursor ->
+                        reading.service() == null || !Trouble.of(topic, cursor).isEmpty())
                 .sorted(Comparator.comparingInt(cursor -> rank(Trouble.of(topic, cursor))))
                 .forEach(cursor -> addSubscription(topic, cursor));
     }

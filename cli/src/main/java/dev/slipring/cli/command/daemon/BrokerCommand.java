@@ -81,7 +81,9 @@ final class BrokerCommand implements Runnable {
                         address,
                         lockMemory,
                         cpu,
-                        List.of(new BrokerRecorders(slipring, declared.recorders()))))) {
+                        List.of(
+                                new BrokerRecorders(slipring, declared.recorders()),
+                                new ServiceMetrics(slipring.directory()))))) {
             Systemd.notifyReady(System.getenv("NOTIFY_SOCKET"));
             broker.run();
         } catch (InterruptedException e) {

@@ -5,7 +5,6 @@ import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Topic;
-import dev.slipring.client.TopicStats;
 import dev.slipring.recording.Recorder;
 import dev.slipring.recording.RecorderOptions;
 import dev.slipring.recording.RecorderStatus;
@@ -90,7 +89,7 @@ final class BrokerRecorders implements BrokerExtension {
     }
 
     @Override
-    public void measure(Topic topic, TopicStats stats, Gauges gauges) {
+    public void measure(Topic topic, Gauges gauges) {
         Map<String, RecorderStatus> statuses = new HashMap<>();
         // A lossy recorder leaves no trace in the topic, so only our own can be shown.
         Recorder ours = recorders.get(topic.name());

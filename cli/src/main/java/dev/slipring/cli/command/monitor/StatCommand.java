@@ -4,7 +4,6 @@ import dev.slipring.cli.options.CommonOptions;
 import dev.slipring.cli.report.Reading;
 import dev.slipring.cli.report.StatsJson;
 import dev.slipring.cli.report.StatsText;
-import dev.slipring.client.TopicStats;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
@@ -19,7 +18,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "stat",
         description = {
-            "Show cursors, arena use, clients and each subscription's lag.",
+            "Show topics' clients, each subscription's lag and fill, and services.",
             "It needs only permission to read, and changes nothing."
         },
         footerHeading = "%nExamples:%n",
@@ -43,8 +42,10 @@ final class StatCommand implements Callable<Integer> {
             out.println(topic == null ? StatsJson.of(readings) : StatsJson.of(readings.get(0)));
         } else {
             StringJoiner text = new StringJoiner("\n\n", "", "\n").setEmptyValue("");
-            for (TopicStats stats : Reading.states(readings)) {
-                text.add(String.join("\n", StatsText.lines(stats)));
+            for (Reading reading : readings) {
+                if (reading.stats() != null) {
+                    text.add(String.join("\n", StatsText.lines(reading)));
+                }
             }
             out.print(text);
             out.flush();
