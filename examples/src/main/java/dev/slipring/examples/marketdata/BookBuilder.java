@@ -12,7 +12,7 @@ import java.nio.file.Path;
 
 /**
  * The second JVM. It reads the whole feed, and publishes a quote whenever the top of a book changes. At the end it
- * prints the count of each type of message, and then one line of latencies.
+ * prints the count of each type of message, the books' fingerprint, and one line of latencies.
  */
 final class BookBuilder implements MessageHandler {
     static final int QUOTE_BYTES = MessageHeaderEncoder.ENCODED_LENGTH + QuoteEncoder.BLOCK_LENGTH;
@@ -79,6 +79,7 @@ final class BookBuilder implements MessageHandler {
                 System.out.println((char) type + " " + counts[type]);
             }
         }
-        System.out.println(latency);
+        System.out.println(books.fingerprint());
+System.out.println(latency);
     }
 }

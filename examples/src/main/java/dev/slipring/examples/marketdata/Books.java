@@ -9,10 +9,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Every stock's book, built from ITCH messages. A change to an order that was never added is ignored. */
 final class Books {
-    private record Order(Book book, Book.Side side, long price, long shares) {}
+    private static final long PRIME = 1_000_000_007;
+
+private record Order(Book book, Book.Side side, long price, long shares) {}
 
     private final Int2ObjectHashMap<Book> books = new Int2ObjectHashMap<>();
     private final Long2ObjectHashMap<Order> orders = new Long2ObjectHashMap<>();
+
+    /** A hash of every change to a book so far, in order. */
+    private long history;
 
     /** Applies a message, and returns the book whose top it changed, if any. */
     @Nullable
@@ -25,6 +30,17 @@ final class Books {
             default -> null;
         };
         return touched != null && touched.refreshTop() ? touched : null;
+    }
+
+    /** Returns a fingerprint that two runs share if their books were the same after every message. */
+    String fingerprint() {
+        return Long.toHexString(history);
+    }
+
+    private void change(Order order, long shares) {
+        order.side().change(order.price(), shares);
+        long side = 2L * order.book().locate + (order.side() == order.book().bids ? 0 : 1);
+        history = ((history * PRIME + side) * PRIME + order.price()) * PRIME + shares;
     }
 
     private Book add(DirectBuffer message) {
@@ -70,13 +86,13 @@ final class Books {
 
     private void rest(long id, Order order) {
         orders.put(id, order);
-        order.side().change(order.price(), order.shares());
+        change(order, order.shares());
     }
 
     private @Nullable Order remove(DirectBuffer message) {
         Order order = orders.remove(message.getLong(Itch.ORDER, BIG_ENDIAN));
         if (order != null) {
-            order.side().change(order.price(), -order.shares());
+            change(order, -order.shares());
         }
         return order;
     }

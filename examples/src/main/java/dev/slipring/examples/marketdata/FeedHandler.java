@@ -29,7 +29,8 @@ final class FeedHandler {
                 ItchReader reader = new ItchReader(in);
                 Slipring slipring = Slipring.connect(Path.of(args[0]))) {
             Topic feed = slipring.attach(MarketData.FEED);
-            while (feed.subscriberCount() == 0) {
+            // The recorder and the book builder.
+while (feed.subscriberCount() < 2) {
                 Thread.sleep(10);
             }
             replay(reader, feed.exclusivePublisher());

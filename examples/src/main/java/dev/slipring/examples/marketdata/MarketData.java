@@ -1,5 +1,6 @@
 package dev.slipring.examples.marketdata;
 
+import dev.slipring.recording.Recorder;
 import dev.slipring.broker.Broker;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
@@ -11,7 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import org.agrona.IoUtil;
 
-/** Starts the feed handler and the book builder, and is itself the broker and the display. */
+/** Starts the feed handler and the book builder, and is itself the broker, the recorder and the display. */
 public final class MarketData {
     static final String FEED = "itch";
     static final String QUOTES = "quotes";
@@ -34,28 +35,31 @@ public final class MarketData {
         Path memory = Path.of("/dev/shm");
         Path directory = Files.createTempDirectory(
                 Files.isWritable(memory) ? memory : Path.of(System.getProperty("java.io.tmpdir")), "slipring-market-");
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(directory)));
-        if (!run(directory, args)) {
+        Path recording = Files.createTempDirectory("slipring-recording-");
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(directory, recording)));
+        if (!run(directory, recording, args)) {
             System.exit(1);
         }
     }
 
-    private static void cleanUp(Path directory) {
+    private static void cleanUp(Path directory, Path recording) {
         ProcessHandle.current().children().forEach(stage -> {
             stage.destroyForcibly();
             stage.onExit().join();
         });
         IoUtil.delete(directory.toFile(), true);
+IoUtil.delete(recording.toFile(), true);
     }
 
-    private static boolean run(Path directory, String[] file) throws IOException, InterruptedException {
+    private static boolean run(Path directory, Path recording, String[] file) throws IOException, InterruptedException {
         try (Broker broker = Broker.embedded(directory);
                 Slipring slipring = Slipring.connect(directory)) {
             broker.ensureTopic(FEED, SHORT_RING);
             broker.ensureTopic(QUOTES, SHORT_RING.cells(16_384).lastValues(Itch.LOCATES, BookBuilder.QUOTE_BYTES));
             Topic quotes = slipring.attach(QUOTES);
 
-            try (Stage builder = new Stage(BookBuilder.class, directory);
+            try (Recorder recorder = Recorder.start(slipring, FEED, recording);
+Stage builder = new Stage(BookBuilder.class, directory);
                     Stage feed = new Stage(FeedHandler.class, directory, file)) {
                 Display display = new Display();
                 display.follow(quotes, () -> builder.isRunning() && !feed.hasFailed());
@@ -63,15 +67,20 @@ public final class MarketData {
                     return false;
                 }
                 feed.awaitEnd();
-                report(builder.output(), display, quotes.endPosition());
-                return true;
+                List<String> fromBuilder = builder.output();
+                report(fromBuilder, display, quotes.endPosition());
+
+                // Closing records and syncs all that has been published.
+                recorder.close();
+                System.out.println();
+                return BackTest.agrees(recording, fromBuilder.get(fromBuilder.size() - 2));
             }
         }
     }
 
     private static void report(List<String> fromBuilder, Display display, long published) {
         int last = fromBuilder.size() - 1;
-        fromBuilder.subList(0, last).forEach(System.out::println);
+        fromBuilder.subList(0, last - 1).forEach(System.out::println);
         System.out.println();
         display.printQuotes(published);
         System.out.println();

@@ -3,6 +3,8 @@
  *
  * <pre>
  * FeedHandler --(itch, lossless)--> BookBuilder --(quotes, conflated)--> Display
+ *                 |
+ *                 +--> Recorder --(files)--> BackTest
  * </pre>
  */
 @NullMarked

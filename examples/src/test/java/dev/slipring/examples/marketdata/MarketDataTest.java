@@ -1,5 +1,7 @@
 package dev.slipring.examples.marketdata;
 
+import dev.slipring.recording.Recorder;
+import dev.slipring.client.Slipring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.slipring.examples.Examples;
@@ -95,11 +97,24 @@ class MarketDataTest {
 
             assertThat(example.waitFor()).as(example.errors()).isZero();
             assertThat(lines.subList(0, lines.indexOf(""))).hasSize(9).isEqualTo(counts);
-            assertThat(lines.subList(lines.indexOf("") + 3, lines.lastIndexOf("")))
+            assertThat(lines.subList(lines.indexOf("") + 3, lines.size() - 6))
                     .hasSize(6)
                     .isEqualTo(expected.quotes());
-            assertThat(lines.get(lines.size() - 1)).matches("feed to display p50 [0-9.]+ .* max [0-9.]+");
+            assertThat(lines.get(lines.size() - 3)).matches("feed to display p50 [0-9.]+ .* max [0-9.]+");
+ int messages = expected.counts.values().stream().mapToInt(Integer::intValue).sum();
+ assertThat(lines).endsWith("Back-test of " + messages + " recorded messages: the same books as the live run.");
         }
+    }
+
+    @Test
+    void backTestNoticesOtherBooks() {
+        Path recording = directory.resolve("recording");
+        try (Slipring slipring = Slipring.connect(directory.resolve("topics"));
+                Recorder recorder = Recorder.start(slipring, MarketData.FEED, recording)) {
+            byte[] add = ByteBuffer.allocate(44).put((byte) 'A').putInt(20, 100).putInt(32, 5).array();
+            slipring.attach(MarketData.FEED).publisher().tryPublish(0, add);
+        }
+        assertThat(BackTest.agrees(recording, new Books().fingerprint())).isFalse();
     }
 
     @Test

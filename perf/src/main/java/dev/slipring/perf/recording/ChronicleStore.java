@@ -1,0 +1,52 @@
+package dev.slipring.perf.recording;
+
+import java.util.Objects;
+import java.nio.file.Path;
+import org.agrona.concurrent.UnsafeBuffer;
+import net.openhft.chronicle.bytes.Bytes;
+import net.openhft.chronicle.bytes.BytesStore;
+import net.openhft.chronicle.queue.ChronicleQueue;
+import net.openhft.chronicle.queue.ExcerptAppender;
+import net.openhft.chronicle.queue.ExcerptTailer;
+import net.openhft.chronicle.wire.DocumentContext;
+
+/** Chronicle Queue as it comes, with raw bytes in place of a wire format, read in place. */
+final class ChronicleStore implements Store {
+    private final ChronicleQueue queue;
+    private final ExcerptAppender appender;
+
+    ChronicleStore(Path directory) {
+        queue = ChronicleQueue.singleBuilder(directory).build();
+        appender = queue.createAppender();
+        appender.singleThreadedCheckDisabled(true);
+    }
+
+    @Override
+    public void record(UnsafeBuffer message, int count) {
+        BytesStore<?, ?> bytes = BytesStore.wrap(message.byteBuffer());
+        for (int number = 0; number < count; number++) {
+            Tally.number(message, number);
+            appender.writeBytes(bytes);
+        }
+    }
+
+    @Override
+    public long replay(Tally tally, int count) {
+ long start = System.nanoTime();
+        UnsafeBuffer view = new UnsafeBuffer();
+        try (ExcerptTailer tailer = queue.createTailer()) {
+            tailer.singleThreadedCheckDisabled(true);
+            while (tally.count() < count) {
+                try (DocumentContext document = tailer.readingDocument()) {
+                    Bytes<?> bytes = Objects.requireNonNull(document.wire()).bytes();
+                    view.wrap(bytes.addressForRead(bytes.readPosition()), (int) bytes.readRemaining());
+                    tally.accept(view, 0, view.capacity()); } }
+return System.nanoTime() - start;
+        }
+    }
+
+    @Override
+    public void close() {
+        queue.close();
+    }
+}
