@@ -4,6 +4,7 @@ import dev.slipring.perf.bridge.BridgeBenchmark;
 import dev.slipring.perf.chaos.ChaosCommand;
 import dev.slipring.perf.compare.Compare;
 import dev.slipring.perf.lastvalues.LastValuesBenchmark;
+import dev.slipring.perf.recording.RecordingBenchmark;
 import dev.slipring.perf.soak.ManyTopicsBenchmark;
 import dev.slipring.perf.soak.SoakCommand;
 import picocli.CommandLine;
@@ -20,6 +21,7 @@ import picocli.CommandLine.ScopeType;
             Compare.class,
             LastValuesBenchmark.class,
             BridgeBenchmark.class,
+            RecordingBenchmark.class,
             ChaosCommand.class,
             SoakCommand.class,
             ManyTopicsBenchmark.class,

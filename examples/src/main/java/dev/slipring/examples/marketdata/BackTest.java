@@ -2,10 +2,10 @@ package dev.slipring.examples.marketdata;
 
 import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
-import java.nio.file.Path;
 import dev.slipring.recording.Recording;
 import dev.slipring.recording.Replay;
 import dev.slipring.recording.ReplayOptions;
+import java.nio.file.Path;
 
 /** Builds the books again from the recorded feed, with no topic and no other process. */
 final class BackTest implements MessageHandler {

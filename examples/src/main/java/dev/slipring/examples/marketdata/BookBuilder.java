@@ -80,6 +80,6 @@ final class BookBuilder implements MessageHandler {
             }
         }
         System.out.println(books.fingerprint());
-System.out.println(latency);
+        System.out.println(latency);
     }
 }

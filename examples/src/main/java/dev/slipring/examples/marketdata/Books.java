@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class Books {
     private static final long PRIME = 1_000_000_007;
 
-private record Order(Book book, Book.Side side, long price, long shares) {}
+    private record Order(Book book, Book.Side side, long price, long shares) {}
 
     private final Int2ObjectHashMap<Book> books = new Int2ObjectHashMap<>();
     private final Long2ObjectHashMap<Order> orders = new Long2ObjectHashMap<>();

@@ -30,7 +30,7 @@ final class FeedHandler {
                 Slipring slipring = Slipring.connect(Path.of(args[0]))) {
             Topic feed = slipring.attach(MarketData.FEED);
             // The recorder and the book builder.
-while (feed.subscriberCount() < 2) {
+            while (feed.subscriberCount() < 2) {
                 Thread.sleep(10);
             }
             replay(reader, feed.exclusivePublisher());

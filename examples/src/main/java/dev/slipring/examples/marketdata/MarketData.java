@@ -1,10 +1,10 @@
 package dev.slipring.examples.marketdata;
 
-import dev.slipring.recording.Recorder;
 import dev.slipring.broker.Broker;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.recording.Recorder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -48,7 +48,7 @@ public final class MarketData {
             stage.onExit().join();
         });
         IoUtil.delete(directory.toFile(), true);
-IoUtil.delete(recording.toFile(), true);
+        IoUtil.delete(recording.toFile(), true);
     }
 
     private static boolean run(Path directory, Path recording, String[] file) throws IOException, InterruptedException {
@@ -59,7 +59,7 @@ IoUtil.delete(recording.toFile(), true);
             Topic quotes = slipring.attach(QUOTES);
 
             try (Recorder recorder = Recorder.start(slipring, FEED, recording);
-Stage builder = new Stage(BookBuilder.class, directory);
+                    Stage builder = new Stage(BookBuilder.class, directory);
                     Stage feed = new Stage(FeedHandler.class, directory, file)) {
                 Display display = new Display();
                 display.follow(quotes, () -> builder.isRunning() && !feed.hasFailed());

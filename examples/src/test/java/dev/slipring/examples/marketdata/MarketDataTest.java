@@ -1,10 +1,10 @@
 package dev.slipring.examples.marketdata;
 
-import dev.slipring.recording.Recorder;
-import dev.slipring.client.Slipring;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.client.Slipring;
 import dev.slipring.examples.Examples;
+import dev.slipring.recording.Recorder;
 import dev.slipring.testing.Child;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -101,8 +101,11 @@ class MarketDataTest {
                     .hasSize(6)
                     .isEqualTo(expected.quotes());
             assertThat(lines.get(lines.size() - 3)).matches("feed to display p50 [0-9.]+ .* max [0-9.]+");
- int messages = expected.counts.values().stream().mapToInt(Integer::intValue).sum();
- assertThat(lines).endsWith("Back-test of " + messages + " recorded messages: the same books as the live run.");
+            int messages = expected.counts.values().stream()
+                    .mapToInt(Integer::intValue)
+                    .sum();
+            assertThat(lines)
+                    .endsWith("Back-test of " + messages + " recorded messages: the same books as the live run.");
         }
     }
 
@@ -111,7 +114,11 @@ class MarketDataTest {
         Path recording = directory.resolve("recording");
         try (Slipring slipring = Slipring.connect(directory.resolve("topics"));
                 Recorder recorder = Recorder.start(slipring, MarketData.FEED, recording)) {
-            byte[] add = ByteBuffer.allocate(44).put((byte) 'A').putInt(20, 100).putInt(32, 5).array();
+            byte[] add = ByteBuffer.allocate(44)
+                    .put((byte) 'A')
+                    .putInt(20, 100)
+                    .putInt(32, 5)
+                    .array();
             slipring.attach(MarketData.FEED).publisher().tryPublish(0, add);
         }
         assertThat(BackTest.agrees(recording, new Books().fingerprint())).isFalse();

@@ -1,8 +1,5 @@
 package dev.slipring.perf.recording;
 
-import org.agrona.CloseHelper;
-import java.nio.file.Path;
-import org.agrona.concurrent.UnsafeBuffer;
 import io.aeron.Aeron;
 import io.aeron.ExclusivePublication;
 import io.aeron.Image;
@@ -15,6 +12,9 @@ import io.aeron.archive.status.RecordingPos;
 import io.aeron.driver.MediaDriver;
 import io.aeron.driver.ThreadingMode;
 import io.aeron.logbuffer.FragmentHandler;
+import java.nio.file.Path;
+import org.agrona.CloseHelper;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.concurrent.status.CountersReader;
 
 /**

@@ -1,14 +1,14 @@
 package dev.slipring.perf.recording;
 
-import java.util.Objects;
 import java.nio.file.Path;
-import org.agrona.concurrent.UnsafeBuffer;
+import java.util.Objects;
 import net.openhft.chronicle.bytes.Bytes;
 import net.openhft.chronicle.bytes.BytesStore;
 import net.openhft.chronicle.queue.ChronicleQueue;
 import net.openhft.chronicle.queue.ExcerptAppender;
 import net.openhft.chronicle.queue.ExcerptTailer;
 import net.openhft.chronicle.wire.DocumentContext;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** Chronicle Queue as it comes, with raw bytes in place of a wire format, read in place. */
 final class ChronicleStore implements Store {
@@ -32,7 +32,7 @@ final class ChronicleStore implements Store {
 
     @Override
     public long replay(Tally tally, int count) {
- long start = System.nanoTime();
+        long start = System.nanoTime();
         UnsafeBuffer view = new UnsafeBuffer();
         try (ExcerptTailer tailer = queue.createTailer()) {
             tailer.singleThreadedCheckDisabled(true);
@@ -40,8 +40,10 @@ final class ChronicleStore implements Store {
                 try (DocumentContext document = tailer.readingDocument()) {
                     Bytes<?> bytes = Objects.requireNonNull(document.wire()).bytes();
                     view.wrap(bytes.addressForRead(bytes.readPosition()), (int) bytes.readRemaining());
-                    tally.accept(view, 0, view.capacity()); } }
-return System.nanoTime() - start;
+                    tally.accept(view, 0, view.capacity());
+                }
+            }
+            return System.nanoTime() - start;
         }
     }
 

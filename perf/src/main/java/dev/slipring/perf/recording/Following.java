@@ -1,16 +1,16 @@
 package dev.slipring.perf.recording;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.util.List;
 import dev.slipring.client.MessageHandler;
-import java.nio.file.Path;
-import dev.slipring.recording.Recording;
-import dev.slipring.recording.Replay;
-import dev.slipring.recording.ReplayOptions;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.TopicOptions;
+import dev.slipring.recording.Recording;
+import dev.slipring.recording.Replay;
+import dev.slipring.recording.ReplayOptions;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sets a live replay beside a lossy subscription. One thread fills the ring, and each reads it in turn. */
@@ -21,9 +21,11 @@ final class Following {
 
     static void run(Path memory, Path disk, int bursts, Report report) throws InterruptedException {
         UnsafeBuffer message = new UnsafeBuffer(ByteBuffer.allocateDirect(32));
-        try (SlipringStore store = new SlipringStore(memory.resolve("live"), disk.resolve("live"), TopicOptions.defaults());
+        try (SlipringStore store =
+                        new SlipringStore(memory.resolve("live"), disk.resolve("live"), TopicOptions.defaults());
                 Subscription lossy = store.topic.subscribe(SubscriptionOptions.lossy());
-                Replay replay = Recording.open(store.directory).replay(ReplayOptions.defaults().follow(store.slipring))) {
+                Replay replay = Recording.open(store.directory)
+                        .replay(ReplayOptions.defaults().follow(store.slipring))) {
             replay.poll(none -> {}, 1);
             List<Double> ofLossy = new ArrayList<>();
             List<Double> ofReplay = new ArrayList<>();

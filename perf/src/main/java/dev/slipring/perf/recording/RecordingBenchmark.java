@@ -1,13 +1,13 @@
 package dev.slipring.perf.recording;
 
+import dev.slipring.perf.compare.Workspace;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import java.nio.file.Files;
-import java.util.List;
-import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import dev.slipring.perf.compare.Workspace;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
@@ -27,17 +27,14 @@ public final class RecordingBenchmark implements Callable<Integer> {
     @Option(
             names = "--mib",
             paramLabel = "N",
-            description = "MiB of 32 B messages in a round; twice that of 1 KiB. The disk needs 12 times it. Default: 256.")
+            description =
+                    "MiB of 32 B messages in a round; twice that of 1 KiB. The disk needs 12 times it. Default: 256.")
     private int mebibytes = 256;
 
     @Option(names = "--rounds", paramLabel = "N", description = "Rounds, after one to warm up. Default: 3.")
     private int rounds = 3;
 
-    @Option(
-            names = "--only",
-            paramLabel = "PART",
-            split = ",",
-            description = "Run some of: ${COMPLETION-CANDIDATES}.")
+    @Option(names = "--only", paramLabel = "PART", split = ",", description = "Run some of: ${COMPLETION-CANDIDATES}.")
     private List<Part> parts = List.of(Part.values());
 
     @Spec
@@ -54,11 +51,14 @@ public final class RecordingBenchmark implements Callable<Integer> {
     @Override
     public Integer call() throws Exception {
         if (mebibytes < 1 || mebibytes > MAX_MIB || rounds < 1) {
-            throw new ParameterException(command.commandLine(), "--mib is from 1 to " + MAX_MIB + ", and --rounds at least 1");
+            throw new ParameterException(
+                    command.commandLine(), "--mib is from 1 to " + MAX_MIB + ", and --rounds at least 1");
         }
         long bytes = (long) mebibytes << 20;
         Report report = new Report(command.commandLine().getOut());
-        report.line("Recording to %s (%s). Medians of %d rounds; replay is from the page cache.", disk, Files.getFileStore(disk).type(), rounds);
+        report.line(
+                "Recording to %s (%s). Medians of %d rounds; replay is from the page cache.",
+                disk, Files.getFileStore(disk).type(), rounds);
         try (Workspace topics = new Workspace(memory);
                 Workspace files = new Workspace(disk)) {
             for (Part part : parts) {

@@ -1,8 +1,8 @@
 package dev.slipring.perf.recording;
 
+import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
-import java.io.PrintWriter;
 
 /** Prints figures and targets, and remembers whether any target was missed. */
 final class Report {

@@ -1,24 +1,24 @@
 package dev.slipring.perf.recording;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.List;
-import java.util.Locale;
-import java.util.stream.LongStream;
-import java.lang.management.ManagementFactory;
-import java.util.Map;
-import java.lang.management.MemoryType;
-import java.util.Objects;
-import java.nio.file.Path;
-import java.util.Random;
+import com.sun.management.ThreadMXBean;
+import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.recording.Recording;
 import dev.slipring.recording.RecordingInfo;
 import dev.slipring.recording.Replay;
 import dev.slipring.recording.ReplayOptions;
-import dev.slipring.client.internal.support.Sizes;
-import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryType;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Random;
+import java.util.stream.LongStream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sets a recording beside one ten times as large: seeking, restarting, allocation and the heap. */
@@ -64,7 +64,8 @@ final class Scaling {
             compare("seek by time", SEEKS, small, large, store -> {
                 RecordingInfo info = Objects.requireNonNull(infos.get(store));
                 Instant first = info.firstTime().orElseThrow();
-                long span = Duration.between(first, info.lastTime().orElseThrow()).toNanos();
+                long span =
+                        Duration.between(first, info.lastTime().orElseThrow()).toNanos();
                 return seek(store, ReplayOptions.defaults().from(first.plusNanos(random.nextLong(span + 1))));
             });
             compare("restart", RESTARTS, small, large, store -> store.restart(message));
@@ -114,7 +115,8 @@ final class Scaling {
 
     private static long allocatedBytes() {
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-        return LongStream.of(threads.getThreadAllocatedBytes(threads.getAllThreadIds())).sum();
+        return LongStream.of(threads.getThreadAllocatedBytes(threads.getAllThreadIds()))
+                .sum();
     }
 
     private static long heapInUse() {

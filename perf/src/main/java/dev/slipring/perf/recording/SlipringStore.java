@@ -1,18 +1,18 @@
 package dev.slipring.perf.recording;
 
-import java.time.Duration;
 import dev.slipring.client.MessageHandler;
-import java.nio.file.Path;
 import dev.slipring.client.Publisher;
+import dev.slipring.client.Slipring;
+import dev.slipring.client.Topic;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.client.internal.admin.Sharing;
+import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.recording.Recorder;
 import dev.slipring.recording.Recording;
 import dev.slipring.recording.Replay;
 import dev.slipring.recording.ReplayOptions;
-import dev.slipring.client.internal.admin.Sharing;
-import dev.slipring.client.Slipring;
-import dev.slipring.client.Topic;
-import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.admin.TopicStore;
+import java.nio.file.Path;
+import java.time.Duration;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A topic and its recorder. */
@@ -51,12 +51,13 @@ final class SlipringStore implements Store {
 
     @Override
     public long replay(Tally tally, int count) {
- long start = System.nanoTime();
+        long start = System.nanoTime();
         MessageHandler handler = message -> tally.accept(message.payload(), 0, message.length());
         try (Replay replay = Recording.open(directory).replay(ReplayOptions.defaults())) {
             while (!replay.isFinished()) {
-                replay.poll(handler, 1024); }
-return System.nanoTime() - start;
+                replay.poll(handler, 1024);
+            }
+            return System.nanoTime() - start;
         }
     }
 

@@ -9,7 +9,7 @@ interface Store extends AutoCloseable {
     void record(UnsafeBuffer message, int count) throws Exception;
 
     /** Reads all the messages from the start, and returns how many nanoseconds that took. */
- long replay(Tally tally, int count) throws Exception;
+    long replay(Tally tally, int count) throws Exception;
 
     @Override
     void close() throws IOException;

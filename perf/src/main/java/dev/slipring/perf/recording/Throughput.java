@@ -1,20 +1,20 @@
 package dev.slipring.perf.recording;
 
-import java.util.ArrayList;
+import dev.slipring.client.TopicOptions;
+import dev.slipring.recording.Recording;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
-import java.nio.channels.FileChannel;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.nio.file.Path;
-import dev.slipring.recording.Recording;
 import java.util.stream.Stream;
-import dev.slipring.client.TopicOptions;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.IoUtil;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** Records and replays one length of message with each store in turn, for some rounds, and compares the medians. */
 final class Throughput {
@@ -71,15 +71,18 @@ final class Throughput {
                     Tally tally = new Tally();
                     replayRate = Math.max(replayRate, count * 1e9 / store.replay(tally, count));
                     if (tally.count() != count) {
-                        throw new IllegalStateException(contender.title + " replayed " + tally.count() + " of " + count);
+                        throw new IllegalStateException(
+                                contender.title + " replayed " + tally.count() + " of " + count);
                     }
                 }
                 if (contender == Contender.SLIPRING) {
                     bytesPerMessage = (double) Recording.open(directory).info().bytes() / count;
                 }
                 if (counts) {
-                    recorded.computeIfAbsent(contender, any -> new ArrayList<>()).add(recordRate);
-                    replayed.computeIfAbsent(contender, any -> new ArrayList<>()).add(replayRate);
+                    recorded.computeIfAbsent(contender, any -> new ArrayList<>())
+                            .add(recordRate);
+                    replayed.computeIfAbsent(contender, any -> new ArrayList<>())
+                            .add(replayRate);
                 }
             }
             IoUtil.delete(memory.toFile(), false);
@@ -101,7 +104,9 @@ final class Throughput {
     }
 
     void report(Report report) {
-        report.line("%n%-30s %-22s %22s %12s", message.capacity() + " B, million messages/s", "", "record (range)", "replay");
+        report.line(
+                "%n%-30s %-22s %22s %12s",
+                message.capacity() + " B, million messages/s", "", "record (range)", "replay");
         for (Contender contender : Contender.values()) {
             List<Double> rates = Objects.requireNonNull(recorded.get(contender));
             report.line(
@@ -114,13 +119,17 @@ final class Throughput {
                     median(replayed, contender) / 1e6);
         }
         double disk = Report.median(plain) / bytesPerMessage;
-        report.line("%-30s %-22s %6.2f (%.0f MB/s)", "plain file, the same bytes", "syncs, no checksum", disk / 1e6, Report.median(plain) / 1e6);
+        report.line(
+                "%-30s %-22s %6.2f (%.0f MB/s)",
+                "plain file, the same bytes", "syncs, no checksum", disk / 1e6, Report.median(plain) / 1e6);
         double ours = median(recorded, Contender.SLIPRING);
         double chronicle = median(recorded, Contender.CHRONICLE);
         double aeron = Math.max(median(recorded, Contender.AERON), median(recorded, Contender.SAFE_AERON));
         double wanted = Math.max(2 * chronicle, aeron);
         if (ours < wanted && disk < wanted) {
-            report.line("  the disk is the limit; recording is %.2f of Chronicle's and %.2f of Aeron's", ours / chronicle, ours / aeron);
+            report.line(
+                    "  the disk is the limit; recording is %.2f of Chronicle's and %.2f of Aeron's",
+                    ours / chronicle, ours / aeron);
             report.atLeast("recording, to the plain file", ours / disk, 0.8);
         } else {
             report.atLeast("recording, to Chronicle Queue", ours / chronicle, 2);
