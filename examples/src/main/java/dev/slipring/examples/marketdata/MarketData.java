@@ -70,9 +70,10 @@ public final class MarketData {
                 List<String> fromBuilder = builder.output();
                 report(fromBuilder, display, quotes.endPosition());
 
-                // Closing records and syncs all that has been published.
-                recorder.close();
+                Recorder.awaitSynced(slipring.attach(FEED), slipring.stats(FEED).tail() - 1, PATIENCE);
                 System.out.println();
+                System.out.println(
+                        "Recorded the feed up to position " + recorder.status().syncedPosition() + ".");
                 return BackTest.agrees(recording, fromBuilder.get(fromBuilder.size() - 2));
             }
         }

@@ -97,10 +97,10 @@ class MarketDataTest {
 
             assertThat(example.waitFor()).as(example.errors()).isZero();
             assertThat(lines.subList(0, lines.indexOf(""))).hasSize(9).isEqualTo(counts);
-            assertThat(lines.subList(lines.indexOf("") + 3, lines.size() - 6))
+            assertThat(lines.subList(lines.indexOf("") + 3, lines.size() - 7))
                     .hasSize(6)
                     .isEqualTo(expected.quotes());
-            assertThat(lines.get(lines.size() - 3)).matches("feed to display p50 [0-9.]+ .* max [0-9.]+");
+            assertThat(lines.get(lines.size() - 4)).matches("feed to display p50 [0-9.]+ .* max [0-9.]+");
             int messages = expected.counts.values().stream()
                     .mapToInt(Integer::intValue)
                     .sum();

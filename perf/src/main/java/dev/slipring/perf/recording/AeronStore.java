@@ -14,6 +14,8 @@ import io.aeron.driver.ThreadingMode;
 import io.aeron.logbuffer.FragmentHandler;
 import java.nio.file.Path;
 import org.agrona.CloseHelper;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.concurrent.status.CountersReader;
 
@@ -34,6 +36,8 @@ final class AeronStore implements Store {
     private final ExclusivePublication publication;
     private final CountersReader counters;
     private final int recordedPosition;
+    private final Thread thread = new Thread(this::runArchive, "archive");
+    private volatile boolean closing;
 
     /** With {@code safe} it syncs each write, and computes and checks a CRC32C of each message. */
     AeronStore(Path memory, Path directory, boolean safe) {
@@ -47,7 +51,7 @@ final class AeronStore implements Store {
         Archive.Context context = new Archive.Context()
                 .aeronDirectoryName(name)
                 .archiveDir(directory.toFile())
-                .threadingMode(ArchiveThreadingMode.SHARED)
+                .threadingMode(ArchiveThreadingMode.INVOKER)
                 .mediaDriverAgentInvoker(driver.sharedAgentInvoker())
                 .controlChannelEnabled(false)
                 // Required, and opened only to replicate.
@@ -59,6 +63,8 @@ final class AeronStore implements Store {
                     .replayChecksum(Checksums.crc32c());
         }
         archive = Archive.launch(context);
+        thread.setDaemon(true);
+        thread.start();
         client = AeronArchive.connect(new AeronArchive.Context()
                 .aeronDirectoryName(name)
                 .controlRequestChannel(context.localControlChannel())
@@ -73,6 +79,13 @@ final class AeronStore implements Store {
             pause(start);
         }
         recordedPosition = counter;
+    }
+
+    private void runArchive() {
+        IdleStrategy idle = new BackoffIdleStrategy();
+        while (!closing) {
+            idle.idle(archive.invoker().invoke());
+        }
     }
 
     private static void pause(long since) {
@@ -119,6 +132,13 @@ final class AeronStore implements Store {
 
     @Override
     public void close() {
-        CloseHelper.closeAll(client, archive, driver);
+        client.close();
+        closing = true;
+        try {
+            thread.join();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        CloseHelper.closeAll(archive, driver);
     }
 }

@@ -136,7 +136,7 @@ final class TailCommand implements Callable<Integer> {
         String cause = switch (why) {
             case TOO_LARGE -> "its latest message is longer than the topic's --value-size";
             case TABLE_FULL -> "there are more tags than the topic's --last-values";
-            default -> "messages left the ring while no broker was running";
+            default -> "messages left the ring while no broker was running, or a bridge missed them";
         };
         return "no current value for " + (tag.isPresent() ? "tag " + tag.getAsInt() : "some tags") + ": " + cause;
     }
