@@ -238,7 +238,8 @@ public final class Rebuild {
                 "cannot " + action + ": its new file needs " + Sizes.format(plan.layout.fileBytes())
                         + " beside the old one, and " + directory + " has "
                         + (free == FileSystemLimits.UNKNOWN ? "less" : Sizes.format(free)) + " free.\n"
-                        + "Make room there, or resize the topic to something smaller.");
+                        + "Make room there, or move the file to a directory that has room, " + verb
+                        + " it there with --dir, and move it back.");
     }
 
     private SlipringException failure(IOException e) {
