@@ -154,6 +154,29 @@ class SubscriptionLoopTest extends TopicFixture {
     }
 
     @Test
+    void loopsLetTheirTopicBeResizedAndNeitherMissNorRepeat() {
+        List<Integer> named = new CopyOnWriteArrayList<>();
+        create(SMALL).close();
+        try (SubscriptionLoop one = SubscriptionLoop.attaching(slipring, "t", lossless(), collect, errors::add);
+                SubscriptionLoop other =
+                        SubscriptionLoop.attaching(slipring, "t", durable("d"), m -> named.add(m.tag()), errors::add)) {
+            one.start();
+            other.start();
+            for (int round = 0; round < 3; round++) {
+                int cells = 32 << round;
+                new TopicStore(directory).rebuild("t", options -> options.cells(cells));
+                try (Topic topic = slipring.attach("t")) {
+                    assertThat(topic.options().cells()).isEqualTo(cells);
+                    publish(topic.publisher(), 2 * round, 2 * round + 2, 0);
+                }
+                awaitTags(2 * round + 2);
+                Await.until("the durable loop", () -> named.equals(tags));
+            }
+        }
+        assertThat(errors).isEmpty();
+    }
+
+    @Test
     void refusesWhatCouldNeverWork() {
         create(SMALL).subscribe(durable("held"));
         assertFails(
