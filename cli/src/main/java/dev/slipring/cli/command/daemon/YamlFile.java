@@ -6,6 +6,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -91,7 +92,14 @@ final class YamlFile {
             if (text().isBlank() || text().startsWith("~")) {
                 throw failure("'" + key + "' needs a path, with no ~ for a home folder");
             }
-            return check(() -> file.toAbsolutePath().resolveSibling(text()).normalize());
+            if (text().indexOf('\ufffd') >= 0) {
+                throw failure("the path of '" + key + "' has bytes that are not UTF-8. Save the file as UTF-8 text.");
+            }
+            try {
+                return file.toAbsolutePath().resolveSibling(text()).normalize();
+            } catch (InvalidPathException e) {
+                throw failure("this process's locale cannot spell the path '" + text() + "'. Set LC_ALL=C.UTF-8.");
+            }
         }
 
         CommandFailure failure(String problem) {

@@ -85,6 +85,13 @@ class BrokerCommandTest extends OperatorFixture {
     }
 
     @Test
+    void pathInAnotherEncodingIsRefused() throws IOException {
+        byte[] text = (SMALL + "    record: aufträge\n").getBytes(Charset.forName("windows-1252"));
+        Path file = Files.write(directory.resolve("topics.yaml"), text);
+        assertThat(run("broker", "--config", file).exits(Exit.FAILED).err()).contains(file + ":5: ", "not UTF-8");
+    }
+
+    @Test
     void lastValuesAreJudgedTogetherInEitherOrder() throws IOException {
         Path file = config(
                 "topics:\n  a: {last-values: 2000000, value-size: 8}\n  b: {value-size: 8, last-values: 2000000}");
