@@ -131,6 +131,20 @@ class GroupTest extends TopicFixture {
     }
 
     @Test
+    void positionCanBeAskedAfterTheTopicIsUnmapped() {
+        Topic topic = create(SMALL);
+        try (Publisher publisher = topic.publisher()) {
+            publish(publisher, 0, 3, 8);
+        }
+        Subscription worker = topic.subscribe(GROUP);
+        pollAll(worker);
+        worker.close();
+        assertThat(worker.position()).isEqualTo(3);
+        topic.close();
+        assertThat(worker.position()).isEqualTo(3);
+    }
+
+    @Test
     void optionsThatDoNotApplyAreRefused() {
         assertThatThrownBy(() -> GROUP.tags(1)).hasMessageContaining("cannot filter");
         assertThatThrownBy(GROUP::manualAcknowledge).isInstanceOf(IllegalArgumentException.class);

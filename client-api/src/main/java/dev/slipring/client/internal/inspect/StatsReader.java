@@ -4,12 +4,8 @@ import dev.slipring.client.SubscriptionOptions.Kind;
 import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.TopicStats.Role;
-import dev.slipring.client.internal.file.TopicDirectory;
-import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.lastvalue.LastValueTable;
-import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.Control;
 import dev.slipring.client.internal.tables.GroupCounter;
@@ -17,7 +13,6 @@ import dev.slipring.client.internal.tables.LeaseTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.tables.SubscriptionTable;
 import dev.slipring.client.internal.tables.SubscriptionTable.Row;
-import dev.slipring.client.internal.wake.SocketSignals;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.ring.internal.Gates;
 import java.util.ArrayList;
@@ -26,7 +21,8 @@ import java.util.List;
 
 /** Reads a topic's state. It stores nothing, so it works on a read-only mapping. */
 public final class StatsReader {
-    private record Stats(
+    /** A topic's state as plain values. */
+    public record Stats(
             String name,
             long id,
             TopicOptions options,
@@ -88,20 +84,6 @@ public final class StatsReader {
         this.write = topic.ring.write();
         this.tail = topic.ring.tail();
         this.arena = new ArenaUse(topic.arena);
-    }
-
-    public static TopicStats read(TopicDirectory directory, String name) {
-        try (TopicFile file = TopicFile.open(directory, name, false)) {
-            TopicLock lock = file.observeLock();
-            try {
-                return read(
-                        new SharedTopic(file, lock == null ? Liveness.NOBODY_ALIVE : lock, SocketSignals.UNATTENDED));
-            } finally {
-                if (lock != null) {
-                    lock.release();
-                }
-            }
-        }
     }
 
     public static TopicStats read(SharedTopic topic) {

@@ -169,6 +169,6 @@ final class SubscriptionCheck {
         Hazards hazards = topic.arena.hazards();
         int page = Hazards.page(hazards.word(TopicLayout.hazardSlotOfLease(lease)));
         boolean protectedRecord = page == reference / topic.arena.pageBytes() && hazards.names(page);
-        return Entries.isInline(Entries.length(header)) || protectedRecord ? null : "is not under its hazard slot";
+        return topic.layout.isInline(Entries.length(header)) || protectedRecord ? null : "is not under its hazard slot";
     }
 }

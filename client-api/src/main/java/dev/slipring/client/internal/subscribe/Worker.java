@@ -1,6 +1,7 @@
 package dev.slipring.client.internal.subscribe;
 
 import dev.slipring.client.MessageHandler;
+import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.Control;
 import dev.slipring.client.internal.tables.GroupCounter;
@@ -28,6 +29,7 @@ public final class Worker extends Reader {
 
     private final LeaseTable leases;
     private final Retries retries;
+    private final Mapping mapping;
     private final int slot;
     private final long group;
     private final int maxDeliveries;
@@ -39,6 +41,9 @@ public final class Worker extends Reader {
     /** Whether the lease has a job, which {@link #message} is on. */
     private boolean working;
 
+    /** What {@link #position} last said, and says once the topic is unmapped. */
+    private long lastPosition;
+
     public Worker(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
         Joiner joiner = new Joiner(topic);
@@ -49,7 +54,8 @@ public final class Worker extends Reader {
         this.dropAfter = spec.dropAfter;
         this.maxDeliveries = spec.maxDeliveries;
         this.deadLetterHandler = spec.deadLetterHandler;
-        joiner.checkedCursor(leases.nextPosition(slot));
+        this.mapping = Mapping.of(topic.buffer);
+        this.lastPosition = joiner.checkedCursor(leases.nextPosition(slot));
     }
 
     @Override
@@ -249,7 +255,7 @@ public final class Worker extends Reader {
     }
 
     private int peekTaken(long take, long position) {
-        int state = ring.settle(position);
+        int state = ring.poll(position);
         if (state == Ring.OVERRUN && leases.take(slot) == take) {
             throw topic.damaged("position " + position + " was overwritten before a group had taken it");
         }
@@ -280,11 +286,22 @@ public final class Worker extends Reader {
 
     @Override
     protected boolean isFinished() {
-        return position() >= end;
+        return readPosition() >= end;
     }
 
     @Override
     public long position() {
+        if (mapping.pin()) {
+            try {
+                lastPosition = readPosition();
+            } finally {
+                mapping.unpin();
+            }
+        }
+        return lastPosition;
+    }
+
+    private long readPosition() {
         if (working) {
             return message.position();
         }
