@@ -82,7 +82,7 @@ class IsolationTest extends ProcessTest {
         }
     }
 
-    private static URL[] classPath() throws IOException {
+    static URL[] classPath() throws IOException {
         List<URL> urls = new ArrayList<>();
         for (String entry : System.getProperty("java.class.path").split(File.pathSeparator)) {
             urls.add(Path.of(entry).toUri().toURL());

@@ -10,17 +10,17 @@ final class DroppedPublishers {
     /** A program that keeps asking for a slot that is truly taken must not cause a collection each time. */
     private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-    private final AttachedTopic topic;
+    private final Attachment topic;
     private volatile long lastVainNanos = System.nanoTime() - QUIET_NANOS;
 
-    DroppedPublishers(AttachedTopic topic) {
+    DroppedPublishers(Attachment topic) {
         this.topic = topic;
     }
 
     /** Returns whether any was closed, on this attachment or another of the same file. */
     boolean free() {
         List<Client> publishers = new ArrayList<>();
-        for (AttachedTopic other : Housekeeper.topics()) {
+        for (Attachment other : Housekeeper.topics()) {
             if (other.hasSameFileAs(topic)) {
                 publishers.addAll(other.openPublishers());
             }

@@ -4,7 +4,9 @@ import dev.slipring.client.internal.wake.Waker;
 import java.security.AccessController;
 import java.security.PrivilegedAction;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +29,7 @@ final class Housekeeper implements Runnable {
     private static final long JOIN_MILLIS = 1000;
 
     /** Copied at each change. */
-    private static volatile AttachedTopic[] topics = {};
+    private static volatile Attachment[] topics = {};
 
     private static volatile @Nullable Thread thread;
 
@@ -46,8 +48,8 @@ final class Housekeeper implements Runnable {
 
     private Housekeeper() {}
 
-    static synchronized void watch(AttachedTopic topic) {
-        AttachedTopic[] more = Arrays.copyOf(topics, topics.length + 1);
+    static synchronized void watch(Attachment topic) {
+        Attachment[] more = Arrays.copyOf(topics, topics.length + 1);
         more[topics.length] = topic;
         if (thread == null) {
             Thread started = newThread();
@@ -72,12 +74,12 @@ final class Housekeeper implements Runnable {
     }
 
     /** Stops looking after topics. If they were the last, the thread has ended when this returns. */
-    static void forget(List<AttachedTopic> closed) {
+    static void forget(List<Attachment> closed) {
+        Set<Attachment> gone = new HashSet<>(closed);
         Thread ending;
         synchronized (Housekeeper.class) {
-            topics = Arrays.stream(topics)
-                    .filter(topic -> !closed.contains(topic))
-                    .toArray(AttachedTopic[]::new);
+            topics =
+                    Arrays.stream(topics).filter(topic -> !gone.contains(topic)).toArray(Attachment[]::new);
             if (topics.length > 0) {
                 return;
             }
@@ -95,7 +97,7 @@ final class Housekeeper implements Runnable {
         }
     }
 
-    static List<AttachedTopic> topics() {
+    static List<Attachment> topics() {
         return List.of(topics);
     }
 
@@ -135,13 +137,13 @@ final class Housekeeper implements Runnable {
         everSwept = true;
 
         boolean anyWaiting = false;
-        for (AttachedTopic topic : topics) {
+        for (Attachment topic : topics) {
             try {
                 anyWaiting |= topic.tend(sweep);
             } catch (Throwable e) {
                 // A damaged or truncated topic, or a full heap, must not stop the care of the others.
                 unreported = e;
-                unreportedTopic = topic.name();
+                unreportedTopic = topic.shared.name;
             }
         }
         if (sweep) {

@@ -11,11 +11,20 @@ public final class Replacers {
     private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
     /** The cause of a failure that is worth waiting out. */
-    static final class Busy extends Exception {
+    private static final class Busy extends Exception {
         private static final long serialVersionUID = 1;
     }
 
     private Replacers() {}
+
+    /** Returns the failure of a call that found {@link TopicLock#REPLACER} taken. */
+    public static SlipringException busy(String name) {
+        return new SlipringException(
+                SlipringException.Reason.IN_USE,
+                "topic '" + name + "' is being rebuilt, restored or deleted by another process. Try again when that has"
+                        + " finished.",
+                new Busy());
+    }
 
     /** Repeats an action while it fails because of such a process, for up to two seconds or until an interrupt. */
     public static <T> T outwait(Supplier<T> action) {

@@ -1,7 +1,6 @@
 package dev.slipring.client.internal.file;
 
 import dev.slipring.client.SlipringException;
-import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileIdentity;
 import dev.slipring.client.internal.os.Liveness;
@@ -69,6 +68,8 @@ public final class TopicLock implements Liveness {
             if (!bound) {
                 create(files);
             }
+            // The topic may have been opened to more users since.
+            files.access().tryRestore(files.lock());
             LockFile file = LockFile.open(files.lock());
             long binding = binding(topic, file.identity());
             if (!bound) {
@@ -112,11 +113,7 @@ public final class TopicLock implements Liveness {
         try {
             Hold hold = file.tryHold(REPLACER);
             if (hold == null) {
-                throw new SlipringException(
-                        Reason.IN_USE,
-                        "topic '" + name + "' is being rebuilt, restored or deleted by another process. Try again"
-                                + " when that has finished.",
-                        new Replacers.Busy());
+                throw Replacers.busy(name);
             }
             return hold;
         } finally {
@@ -254,8 +251,9 @@ public final class TopicLock implements Liveness {
             }
             released = true;
             try {
-                if (holds.remove(this) && !overwritten) {
-                    buffer.compareAndSetLong(offset, signature, 0);
+                // No CAS, which unlike a load or a store crashes the JVM if the file has just been truncated.
+                if (holds.remove(this) && !overwritten && buffer.getLongVolatile(offset) == signature) {
+                    buffer.putLongVolatile(offset, 0);
                 }
             } finally {
                 try {

@@ -3,48 +3,141 @@ package dev.slipring.client.internal.publish;
 import dev.slipring.client.internal.os.Mapping;
 import java.nio.ByteBuffer;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The space of a claim, and nothing once that has ended. So it cannot reach memory that has been unmapped, unless its
- * user has taken what lies behind it, as Agrona's {@code wrap} does. The mapping is then left to the collector.
+ * The space of a claim, and nothing once that has ended.
+ *
+ * <p>An open claim keeps the topic mapped, so the thread that opens and ends it never reaches unmapped memory. Nobody
+ * can tell when another thread has finished an access, nor what becomes of an address or a {@code ByteBuffer}, so each
+ * of those leaves the mapping to the collector first.
  */
-final class ClaimView extends UnsafeBuffer {
+final class ClaimView extends GuardedBuffer {
     private final DirectBuffer source;
+    private final long start;
     private final Mapping mapping;
+    private final Thread opener = Thread.currentThread();
+
+    private boolean escaped;
+
+    /** Whether {@link #byteArray()} has been called since the last {@link #addressOffset()}. */
+    private boolean copying;
 
     ClaimView(DirectBuffer source) {
-        super(new byte[0]);
         this.source = source;
+        this.start = source.addressOffset();
         this.mapping = Mapping.of(source);
+        this.byteArray = source.byteArray();
+        this.addressOffset = start;
     }
 
     void show(int offset, int length) {
-        wrap(source, offset, length);
+        // Another thread may be ending the claim in the middle of the opener's access.
+        if (Thread.currentThread() != opener) {
+            escape();
+        }
+        source.boundsCheck(offset, length);
+        addressOffset = start + offset;
+        capacity = length;
     }
 
     /** For a use whose end nobody can tell. Returns false if it is too late. */
     boolean escape() {
-        return mapping.escape();
+        if (!escaped && mapping.escape()) {
+            escaped = true;
+        }
+        return escaped;
     }
 
+    /** An empty view is not left to Agrona's bounds checks, which can be turned off. */
+    @Override
+    void admit() {
+        if (Thread.currentThread() != opener || capacity == 0) {
+            escapeOrFail();
+        }
+    }
+
+    private void escapeOrFail() {
+        if (!escape()) {
+            throw new IndexOutOfBoundsException("the claim has no bytes any more: its topic is closed");
+        }
+    }
+
+    @Override
+    public byte @Nullable [] byteArray() {
+        copying = true;
+        return byteArray;
+    }
+
+    /** Asked for together with {@link #byteArray()} this is the operand of a copy. Alone it may be kept. */
     @Override
     public long addressOffset() {
-        if (!escape()) {
-            throw ended();
+        if (copying) {
+            copying = false;
+            admit();
+        } else {
+            escapeOrFail();
         }
-        return super.addressOffset();
+        return addressOffset;
     }
 
     @Override
-    public ByteBuffer byteBuffer() {
-        if (!escape()) {
-            throw ended();
-        }
-        return super.byteBuffer();
+    public @Nullable ByteBuffer byteBuffer() {
+        escapeOrFail();
+        return source.byteBuffer();
     }
 
-    private static IllegalStateException ended() {
-        return new IllegalStateException("the claim has ended, and its topic is closed");
+    @Override
+    public int wrapAdjustment() {
+        return source.wrapAdjustment() + (int) (addressOffset - start);
+    }
+
+    @Override
+    public boolean isExpandable() {
+        return false;
+    }
+
+    @Override
+    public void wrap(byte[] buffer) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(byte[] buffer, int start, int bytes) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(ByteBuffer buffer) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(ByteBuffer buffer, int start, int bytes) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(DirectBuffer buffer) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(DirectBuffer buffer, int start, int bytes) {
+        throw fixed();
+    }
+
+    @Override
+    public void wrap(long address, int bytes) {
+        throw fixed();
+    }
+
+    private static UnsupportedOperationException fixed() {
+        return new UnsupportedOperationException("a claim's buffer cannot be pointed at other memory");
+    }
+
+    @Override
+    public String toString() {
+        return "ClaimBuffer[capacity=" + capacity + "]";
     }
 }
