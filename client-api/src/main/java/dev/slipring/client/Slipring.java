@@ -38,7 +38,8 @@ public final class Slipring implements AutoCloseable {
 
     /**
      * Returns the directory in the environment variable {@code SLIPRING_DIR}, or else {@code /dev/shm/slipring-$USER},
-     * or that name in the temp folder where there is no {@code /dev/shm}.
+     * or that name in the temp folder where there is no {@code /dev/shm}. Processes that know one user id by different
+     * names, or by none, all get the directory of the first to ask, which leaves {@code slipring-UID} there to say so.
      */
     public static Path defaultDirectory() {
         return TopicDirectory.defaultPath();

@@ -91,6 +91,27 @@ class PermissionsTest extends ProcessTest {
         assertThat(owner.ask("survivors")).isEqualTo("[1, 3]");
     }
 
+    @Test
+    void usersOfAStickyDirectoryShareATopicAndEachTidiesItsOwn() throws Exception {
+        require("root", as(STRANGER, STRANGER));
+        String classPath = readableClassPath();
+        Path sticky = Files.createDirectory(root.resolve("sticky"));
+        Files.setAttribute(sticky, "unix:mode", 01777);
+        Remote owner = puppetAs(OWNER, GROUP, classPath, sticky);
+        Remote member = puppetAs(MEMBER, GROUP, classPath, sticky);
+        owner.run("sharedBroker " + GROUP, "create t 64", "broker", "create private 64");
+        member.run("broker", "create own 64", "subscribe lossless");
+        owner.run("publisher", "publish 0 3");
+        assertThat(member.ask("read 3")).isEqualTo(tags(0, 3).toString());
+
+        // The owner's private topic cannot be read, which must neither stop the tidying nor lose it its lock file.
+        Files.delete(sticky.resolve("own.topic"));
+        member.run("create next 64");
+        assertThat(sticky.toFile().list((unused, file) -> file.endsWith(".lock")))
+                .hasSize(3);
+        owner.run("attach private", "publisher", "publish 0 1");
+    }
+
     private interface Scenario {
         void run(Remote user, Path defaultDirectory) throws Exception;
     }

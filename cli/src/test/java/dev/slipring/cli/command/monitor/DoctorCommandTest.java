@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.slipring.cli.OperatorFixture;
 import dev.slipring.cli.Run;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.Topic;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +20,38 @@ class DoctorCommandTest extends OperatorFixture {
         assertThat(Run.in(missing, "doctor").succeeds().out())
                 .contains("JDK", missing + " will be created", "free space", "RemoveIPC");
         assertThat(directory).isEmptyDirectory();
+    }
+
+    @Test
+    void trialWakesASubscriberAndLeavesNothing() {
+        assertThat(run("doctor").succeeds().out()).containsPattern("ok +trial .*woke its subscriber");
+        assertThat(directory).isEmptyDirectory();
+    }
+
+    @Test
+    void forgottenSubscriptionIsAWarning() throws InterruptedException {
+        Topic topic = create("t");
+        topic.subscribe(SubscriptionOptions.durable("audit")).close();
+        publish(topic, 8);
+        assertThat(run("doctor").succeeds().out())
+                .containsPattern(
+                        "WARN +topics +topic 't': durable subscription 'audit' .*(nearly full|holds publishers back)")
+                .doesNotContain("1 usable");
+    }
+
+    @Test
+    void cleanersThreatenTemporaryFoldersAndWhatTmpfilesAges() throws IOException {
+        FileCleaners cleaners = new FileCleaners(directory);
+        assertThat(cleaners.threatTo(Path.of("/var/tmp/topics"))).contains("temporary folder");
+        assertThat(cleaners.threatTo(Path.of("/run/app/topics"))).isNull();
+
+        write("usr/lib/tmpfiles.d/app.conf", "# d /run 0755 - - 1d\nd /run/ 0755 - - -\ne\t/run/a*/ - - - 10d\nd /{\n");
+        assertThat(cleaners.threatTo(Path.of("/run/app/topics"))).contains("after 10d", "/usr/lib/tmpfiles.d/app.conf");
+        assertThat(cleaners.threatTo(Path.of("/run/other"))).isNull();
+
+        write("etc/tmpfiles.d/spare.conf", "x /run/app/topics\nx /var/tmp/topics\n");
+        assertThat(cleaners.threatTo(Path.of("/run/app/topics"))).isNull();
+        assertThat(cleaners.threatTo(Path.of("/var/tmp/topics"))).isNull();
     }
 
     @Test

@@ -38,8 +38,9 @@ public final class FileSystemLimits {
             FileStore store = Files.getFileStore(directory);
             return switch (store.type()) {
                 case "hugetlbfs" ->
-                    directory + " is on hugetlbfs, whose files cannot be written to, and which has no room for lock"
-                            + " files and sockets. For huge pages, use a tmpfs mounted with huge=always.";
+                    directory
+                            + " is on hugetlbfs, whose files can be mapped but not written. For huge pages, use a"
+                            + " tmpfs mounted with huge=always.";
                 case "vfat", "msdos", "exfat" ->
                     directory + " is on " + store.type() + ", which has no hard links or permissions." + USE_TMPFS;
                 case "proc", "sysfs", "devpts", "mqueue", "cgroup", "cgroup2" ->

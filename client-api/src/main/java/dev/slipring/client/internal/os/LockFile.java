@@ -255,7 +255,7 @@ public final class LockFile implements Liveness {
     public boolean restoreLocks() {
         synchronized (probeMutex) {
             FileLock mark = presence;
-            if (mark != null && Boolean.FALSE.equals(Proc.listsLock(descriptor, mark.position()))) {
+            if (mark != null && !holds.isEmpty() && Boolean.FALSE.equals(Proc.listsLock(descriptor, mark.position()))) {
                 restoring = true;
                 for (Held held : holds.values()) {
                     unlock(held.lock);
@@ -290,7 +290,7 @@ public final class LockFile implements Liveness {
             }
         }
         restoring = missing;
-        if (!warned && !holds.isEmpty()) {
+        if (!warned) {
             warned = true;
             LoggerFactory.getLogger(LockFile.class)
                     .warn(

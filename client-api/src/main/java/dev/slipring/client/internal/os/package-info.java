@@ -1,5 +1,6 @@
 /**
- * What is asked of the operating system: locks, permissions, and files that appear whole. It knows nothing of topics.
+ * What is asked of the operating system: mappings, locks, permissions, and files that appear whole. It knows nothing of
+ * topics.
  *
  * <p>It may use {@code support}.
  */
