@@ -54,6 +54,10 @@ public final class Actor {
         switch (role) {
             case BROKER -> serve();
             case CLEANER -> clean();
+            case CALLER_1, CALLER_2 -> new Calls(ledger, role).call(directory, random);
+            case SERVER_1, SERVER_2 -> Calls.serve(directory, ledger, role);
+            case RECORDER -> Archive.record(Slipring.connect(directory), ledger);
+            case FOLLOWER -> Archive.follow(Slipring.connect(directory), ledger, random);
             default -> {
                 try (Slipring slipring = Slipring.connect(directory)) {
                     if (role.publishes()) {
@@ -100,17 +104,17 @@ public final class Actor {
             inBackground(() -> play(role, new SplittableRandom()));
         }
         for (Role role : Role.values()) {
-            while (ledger.progress(role) < (role == Role.BROKER || role == Role.CLEANER ? 2 : 5000)) {
+            while (ledger.progress(role) < (role.stepsSlowly() ? 2 : 1000)) {
                 Thread.sleep(10);
             }
         }
     }
 
-    private interface Task {
+    interface Task {
         void run() throws IOException, InterruptedException;
     }
 
-    private static void inBackground(Task task) {
+    static Thread inBackground(Task task) {
         Thread thread = new Thread(() -> {
             try {
                 task.run();
@@ -120,5 +124,6 @@ public final class Actor {
         });
         thread.setDaemon(true);
         thread.start();
+        return thread;
     }
 }

@@ -18,8 +18,9 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "chaos",
         description = {
-            "Kill, stop and resume publishers, subscribers, a cleaner and the broker under checksummed traffic, and"
-                    + " account for every acknowledged message.",
+            "Kill, stop and resume publishers, subscribers, a recorder, callers, servers, a cleaner and the"
+                    + " broker under checksummed traffic, and"
+                    + " account for every acknowledged message and every call.",
             "Exits with 1 if anything is lost, duplicated, torn or leaked, a process fails, or traffic stands still."
         })
 public final class ChaosCommand implements Callable<Integer> {

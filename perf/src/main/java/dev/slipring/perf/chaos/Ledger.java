@@ -25,7 +25,15 @@ final class Ledger {
         /** Messages whose publish returned. A kill can leave the last entry uncounted. */
         ACKNOWLEDGED,
         /** Jobs that came with a delivery count above 1. */
-        REDELIVERED
+        REDELIVERED,
+        /** Deliveries of jobs whose handler threw on purpose. */
+        FAILED,
+        /** Messages that were read back from the recordings' files. */
+        RECORDED,
+        /** Calls that were sent, which numbers them; and those that ended in a reply, or in their server's death. */
+        CALLS,
+        REPLIES,
+        SERVER_DEATHS
     }
 
     /** What the supervisor asks of the publishers and the cleaner. */
@@ -43,13 +51,15 @@ final class Ledger {
         READ_DURABLY
     }
 
+    private static final long CALL_RAN = 1;
+    private static final long CALL_REFUSED = 2;
     private static final long NAP_NANOS = 5_000_000;
     private static final int NAPS_PER_TRICKLE_STEP = 20;
     private static final int WORD_STRIDE = 128;
-    private static final int PACE_OFFSET = 1024;
-    private static final int PROGRESS_OFFSET = 2048;
-    private static final int MARKS_OFFSET = 4096;
-    private static final int JOBS_OFFSET = 8192;
+    private static final int PACE_OFFSET = 2048;
+    private static final int PROGRESS_OFFSET = 4096;
+    private static final int MARKS_OFFSET = 8192;
+    private static final int JOBS_OFFSET = 16384;
     private static final int JOB_BYTES_PER_STREAM = 1 << 28;
 
     private final UnsafeBuffer buffer;
@@ -60,13 +70,14 @@ final class Ledger {
                 StandardOpenOption.CREATE,
                 StandardOpenOption.READ,
                 StandardOpenOption.WRITE)) {
-            buffer = new UnsafeBuffer(
-                    channel.map(FileChannel.MapMode.READ_WRITE, 0, JOBS_OFFSET + Role.STREAMS * JOB_BYTES_PER_STREAM));
+            buffer = new UnsafeBuffer(channel.map(
+                    FileChannel.MapMode.READ_WRITE, 0, JOBS_OFFSET + (Role.STREAMS + 1L) * JOB_BYTES_PER_STREAM));
         }
     }
 
-    void add(Count count, long amount) {
-        buffer.getAndAddLong(count.ordinal() * WORD_STRIDE, amount);
+    /** Returns the count as it was before. */
+    long add(Count count, long amount) {
+        return buffer.getAndAddLong(count.ordinal() * WORD_STRIDE, amount);
     }
 
     long get(Count count) {
@@ -90,7 +101,7 @@ final class Ledger {
 
     /** Notes that a role has done a step of its work. */
     void advance(Role role) {
-        buffer.putLongRelease(PROGRESS_OFFSET + role.index() * WORD_STRIDE, progress(role) + 1);
+        buffer.getAndAddLong(PROGRESS_OFFSET + role.index() * WORD_STRIDE, 1);
     }
 
     long progress(Role role) {
@@ -117,6 +128,35 @@ final class Ledger {
             bits = buffer.getLongVolatile(offset);
         } while (!buffer.compareAndSetLong(offset, bits, bits | 1L << sequence));
         return (bits & 1L << sequence) == 0;
+    }
+
+    /** Marks a call as run, and returns false if it was so already, or was reported as certain never to run. */
+    boolean runCall(int call) {
+        return (markCall(call, CALL_RAN) & (CALL_RAN | CALL_REFUSED)) == 0;
+    }
+
+    /** Marks a call as certain never to run, and returns false if it has. */
+    boolean refuseCall(int call) {
+        return (markCall(call, CALL_REFUSED) & CALL_RAN) == 0;
+    }
+
+    boolean hasRun(int call) {
+        return (markCall(call, 0) & CALL_RAN) != 0;
+    }
+
+    boolean wasRefused(int call) {
+        return (markCall(call, 0) & CALL_REFUSED) != 0;
+    }
+
+    /** Calls have two bits each, after the last stream's jobs. Returns those that were set. */
+    private long markCall(int call, long bit) {
+        int offset = jobsOffset(Role.STREAMS) + call / (Long.SIZE / 2) * Long.BYTES;
+        int shift = 2 * call % Long.SIZE;
+        long bits;
+        do {
+            bits = buffer.getLongVolatile(offset);
+        } while (!buffer.compareAndSetLong(offset, bits, bits | bit << shift));
+        return bits >>> shift;
     }
 
     BitSet finishedJobs(int stream) {

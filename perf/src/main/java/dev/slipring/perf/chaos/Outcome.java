@@ -22,6 +22,10 @@ record Outcome(
         long revocations,
         long recoveries,
         long redelivered,
+        long recorded,
+        long calls,
+        long replies,
+        long serverDeaths,
         long lost,
         long duplicated,
         long torn,
@@ -34,7 +38,7 @@ record Outcome(
         long recoveries = 0;
         long leaked = 0;
         List<String> problems = new ArrayList<>();
-        for (String name : Role.TOPICS) {
+        for (String name : slipring.topics()) {
             CheckReport report = Checker.check(new TopicDirectory(slipring.directory()), name);
             report.problems().forEach(problem -> problems.add("topic '" + name + "': " + problem));
             TopicStats stats = slipring.stats(name);
@@ -52,6 +56,10 @@ record Outcome(
                 revocations,
                 recoveries,
                 ledger.get(Ledger.Count.REDELIVERED),
+                ledger.get(Ledger.Count.RECORDED),
+                ledger.get(Ledger.Count.CALLS),
+                ledger.get(Ledger.Count.REPLIES),
+                ledger.get(Ledger.Count.SERVER_DEATHS),
                 ledger.get(Ledger.Count.LOST),
                 ledger.get(Ledger.Count.DUPLICATED),
                 ledger.get(Ledger.Count.TORN),
@@ -71,6 +79,13 @@ record Outcome(
                 revocations,
                 recoveries,
                 redelivered);
+        out.printf(
+                Locale.ROOT,
+                "%,d messages read back from disk; %,d calls, of which %,d were answered and %,d lost their server%n",
+                recorded,
+                calls,
+                replies,
+                serverDeaths);
         problems.forEach(out::println);
         out.printf(Locale.ROOT, "%,d lost, %,d duplicated, %,d torn, %,d leaked%n", lost, duplicated, torn, leaked);
     }

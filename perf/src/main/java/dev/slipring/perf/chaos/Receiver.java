@@ -19,11 +19,10 @@ import org.agrona.concurrent.IdleStrategy;
 final class Receiver {
     static final SubscriptionOptions DURABLE = SubscriptionOptions.durable("durable");
 
-    /** No number of kills makes a job a dead letter. */
-    static final SubscriptionOptions GROUP =
-            SubscriptionOptions.group("group").deadLetter(Integer.MAX_VALUE, job -> {});
+    static final SubscriptionOptions GROUP = SubscriptionOptions.group("group");
 
     private static final int MEAN_POLLS_PER_SUBSCRIPTION = 500;
+    private static final int MEAN_MESSAGES_PER_FAILURE = 1000;
     private static final int MAX_RETAINED = 4;
     private static final Duration MAX_SLEEP = Duration.ofSeconds(1);
 
@@ -50,7 +49,7 @@ final class Receiver {
                     WaitSet both = WaitSet.of(one, other)) {
                 for (int polls = random.nextInt(2 * MEAN_POLLS_PER_SUBSCRIPTION); polls > 0; ) {
                     int limit = 1 + random.nextInt(64);
-                    if (one.poll(first, limit) + other.poll(second, limit) > 0) {
+                    if (poll(one, first, limit) + poll(other, second, limit) > 0) {
                         polls--;
                         idle.reset();
                     } else if (sleeps) {
@@ -63,12 +62,25 @@ final class Receiver {
         }
     }
 
+    private static int poll(Subscription subscription, Feed feed, int limit) {
+        try {
+            return subscription.poll(feed, limit);
+        } catch (PlannedFailure expected) {
+            return 1;
+        }
+    }
+
+    /** What a handler throws now and then, before it has done anything. The message must come again. */
+    private static final class PlannedFailure extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
     /** One topic's messages. */
     private final class Feed implements MessageHandler {
         private record Kept(RetainedMessage message, int sequence) {}
 
         private final Topic topic;
-        private final Audit audit = new Audit(ledger);
+        private Audit audit = new Audit(ledger);
         private final Queue<Kept> kept = new ArrayDeque<>();
 
         Feed(Topic topic) {
@@ -83,6 +95,15 @@ final class Receiver {
             if (role == Role.DURABLE || role.works()) {
                 return topic.subscribe(role.works() ? GROUP : DURABLE);
             }
+            if (role == Role.SNAPSHOT || role == Role.CONFLATING) {
+                // Each begins with the last values again. Some are missing while no broker is alive.
+                audit = new Audit(ledger);
+                audit.excuseGap();
+                return topic.subscribe((role == Role.SNAPSHOT
+                                ? SubscriptionOptions.lossless().fromSnapshot()
+                                : SubscriptionOptions.conflating())
+                        .onMissingValue((why, tag) -> {}));
+            }
             audit.excuseGap();
             SubscriptionOptions lossy = SubscriptionOptions.lossy().onGap((from, to) -> audit.excuseGap());
             return topic.subscribe(role == Role.LOSSY ? lossy : SubscriptionOptions.lossless());
@@ -90,6 +111,13 @@ final class Receiver {
 
         @Override
         public void onMessage(Message message) {
+            if (random.nextInt(MEAN_MESSAGES_PER_FAILURE) == 0) {
+                ledger.add(Ledger.Count.FAILED, role.works() ? 1 : 0);
+                throw new PlannedFailure();
+            }
+            if (role == Role.CONFLATING) {
+                audit.excuseGap();
+            }
             if (role.works()) {
                 audit.asJob(message);
             } else if (role == Role.DURABLE) {

@@ -6,17 +6,28 @@ import java.util.List;
 enum Role {
     PUBLISHER_1,
     PUBLISHER_2,
-    PUBLISHER_3,
+    THREADED_PUBLISHER,
     EXCLUSIVE_PUBLISHER,
     LOSSLESS,
     DURABLE,
     LOSSY,
     SPINNING_WORKER,
     SLEEPING_WORKER,
+    SNAPSHOT,
+    CONFLATING,
+    RECORDER,
+    FOLLOWER,
+    CALLER_1,
+    CALLER_2,
+    SERVER_1,
+    SERVER_2,
     CLEANER,
     BROKER;
 
-    static final int STREAMS = 4;
+    static final int PUBLISHERS = 4;
+
+    /** The threaded publisher also sends the streams after the publishers' own. */
+    static final int STREAMS = 6;
 
     /** An exclusive publisher needs a topic of its own. Every subscriber reads both. */
     static final List<String> TOPICS = List.of("shared", "exclusive");
@@ -27,7 +38,20 @@ enum Role {
     }
 
     boolean publishes() {
-        return index() < STREAMS;
+        return index() < PUBLISHERS;
+    }
+
+    /** Returns whether a step of this role is a round of work, rather than one message. */
+    boolean stepsSlowly() {
+        return this == RECORDER || this == CLEANER || this == BROKER;
+    }
+
+    boolean calls() {
+        return this == CALLER_1 || this == CALLER_2;
+    }
+
+    boolean serves() {
+        return this == SERVER_1 || this == SERVER_2;
     }
 
     boolean works() {

@@ -7,8 +7,12 @@ import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
 import dev.slipring.ring.internal.Cell;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicReference;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Publishes one stream as single messages, claims and batches of mixed sizes, going on from its last incarnation. */
 final class Sender {
@@ -23,8 +27,12 @@ final class Sender {
     private final Parcel parcel = new Parcel();
 
     Sender(Role role, Ledger ledger, SplittableRandom random) {
+        this(role, role.index(), ledger, random);
+    }
+
+    private Sender(Role role, int stream, Ledger ledger, SplittableRandom random) {
         this.role = role;
-        this.stream = role.index();
+        this.stream = stream;
         this.ledger = ledger;
         this.random = random;
     }
@@ -33,14 +41,43 @@ final class Sender {
     void run(Slipring slipring) throws InterruptedException {
         boolean exclusive = role == Role.EXCLUSIVE_PUBLISHER;
         Topic topic = slipring.attach(Role.TOPICS.get(exclusive ? 1 : 0));
+        AtomicReference<@Nullable Publisher> current = new AtomicReference<>();
+        List<Thread> others = new ArrayList<>();
+        for (int next = Role.PUBLISHERS; role == Role.THREADED_PUBLISHER && next < Role.STREAMS; next++) {
+            Sender other = new Sender(role, next, ledger, random.split());
+            others.add(Actor.inBackground(() -> other.share(current)));
+        }
         while (!isFinishing()) {
             try (Publisher publisher = exclusive ? topic.exclusivePublisher() : topic.publisher()) {
+                current.set(publisher);
                 while (!isFinishing() && random.nextInt(MEAN_ENTRIES_PER_PUBLISHER) != 0) {
                     send(publisher);
                     ledger.advance(role);
                     ledger.keepPace();
                 }
+                current.set(null);
             }
+        }
+        for (Thread other : others) {
+            other.join();
+        }
+    }
+
+    /** Sends through another thread's publisher, which that thread closes at any moment. */
+    private void share(AtomicReference<@Nullable Publisher> current) throws InterruptedException {
+        while (!isFinishing()) {
+            Publisher publisher = current.get();
+            try {
+                if (publisher != null) {
+                    send(publisher);
+                }
+            } catch (IllegalStateException e) {
+                if (publisher == current.get()) {
+                    throw e;
+                }
+            }
+            ledger.keepPace();
+            Thread.yield();
         }
     }
 

@@ -23,7 +23,8 @@ final class Supervisor {
             .cells(1024)
             .arenaBytes(1 << 20)
             .maxPublishers(16)
-            .maxSubscriptions(24);
+            .maxSubscriptions(48)
+            .lastValues(Role.STREAMS, Parcel.MAX_BYTES);
 
     /** Only ends a run that is stuck. It is no measure of speed. */
     private static final Duration PATIENCE = Duration.ofSeconds(60);
@@ -49,15 +50,16 @@ final class Supervisor {
         this.random = new SplittableRandom(seed);
     }
 
-    /** Creates the topics, with a durable subscription and a group that start at their first message. */
+    /** Creates the topics, with a durable subscription, a group and a recording that start at their first message. */
     static void createTopics(Path directory) {
         try (Broker broker = Broker.embedded(directory);
                 Slipring slipring = Slipring.connect(directory)) {
             for (String name : Role.TOPICS) {
-                broker.ensureTopic(name, GEOMETRY);
+                broker.ensureTopic(name, GEOMETRY.cellSize(name.equals(Role.TOPICS.get(0)) ? 64 : 128));
                 Topic topic = slipring.attach(name);
                 topic.subscribe(Receiver.DURABLE).close();
                 topic.subscribe(Receiver.GROUP).close();
+                Archive.startRecorder(slipring, name).close();
             }
         }
     }
@@ -71,7 +73,8 @@ final class Supervisor {
         createTopics(directory);
         try (Slipring slipring = Slipring.connect(directory)) {
             List<Topic> topics = Role.TOPICS.stream().map(slipring::attach).toList();
-            try (Witness witness = new Witness(topics, ledger)) {
+            try (Witness witness = new Witness(topics, ledger);
+                    Archive archive = new Archive(directory, ledger)) {
                 for (Role role : ROLES) {
                     start(role);
                 }
@@ -82,6 +85,7 @@ final class Supervisor {
                 }
                 finish(topics);
                 witness.settle(workersKilled);
+                archive.settle();
             }
             return Outcome.of(slipring, ledger, kills, stops);
         }
@@ -104,7 +108,7 @@ final class Supervisor {
     /** Most victims are well into their work. Some are still attaching, and some are stopped. */
     private void killOne() throws IOException, InterruptedException {
         Role role = ROLES[random.nextInt(ROLES.length)];
-        int working = role == Role.BROKER || role == Role.CLEANER ? 2 : 2 + random.nextInt(1000);
+        int working = role.stepsSlowly() ? 2 : 2 + random.nextInt(role == Role.CONFLATING ? 50 : 1000);
         awaitSteps(role, random.nextInt(8) == 0 ? 1 : working);
         LockSupport.parkNanos(random.nextLong(TimeUnit.MILLISECONDS.toNanos(10)));
         cast.kill(role);
@@ -121,7 +125,7 @@ final class Supervisor {
         }
         ledger.set(Ledger.Pace.FINISH);
         for (Role role : ROLES) {
-            if (role.publishes()) {
+            if (role.publishes() || role.calls()) {
                 await(role + " to finish", () -> cast.hasFinished(role));
             }
         }
@@ -129,7 +133,7 @@ final class Supervisor {
             topic.drain(PATIENCE);
         }
         for (Role role : ROLES) {
-            if (!role.publishes()) {
+            if (!role.publishes() && !role.calls()) {
                 cast.kill(role);
             }
         }
@@ -140,7 +144,10 @@ final class Supervisor {
         await(role + " to get on", () -> {
             long taken = ledger.progress(role) - progressAtStart[role.index()];
             // A new worker would lose most of a trickle to the other.
-            ledger.set(taken < Math.min(steps, role.works() ? 1 : 2) ? Ledger.Pace.TRICKLE : Ledger.Pace.FLOOD);
+            ledger.set(
+                    taken < Math.min(steps, role.works() || role.serves() ? 1 : 2)
+                            ? Ledger.Pace.TRICKLE
+                            : Ledger.Pace.FLOOD);
             return taken >= steps;
         });
     }

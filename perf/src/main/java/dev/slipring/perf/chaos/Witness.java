@@ -74,8 +74,10 @@ final class Witness implements AutoCloseable {
             disputed.xor(seen[stream]);
             ledger.add(Ledger.Count.LOST, disputed.cardinality());
         }
-        // A worker dies in at most one message of each topic.
-        long unexplained = ledger.get(Ledger.Count.REDELIVERED) - (long) workersKilled * Role.TOPICS.size();
+        // A worker dies in at most one message of each topic, and a handler that threw has its job delivered again.
+        long unexplained = ledger.get(Ledger.Count.REDELIVERED)
+                - (long) workersKilled * Role.TOPICS.size()
+                - ledger.get(Ledger.Count.FAILED);
         ledger.add(Ledger.Count.DUPLICATED, Math.max(0, unexplained));
     }
 

@@ -50,6 +50,17 @@ class AccountingTest {
     }
 
     @Test
+    void callThatRunsTwiceOrAfterItWasRefusedIsNoticed() {
+        assertThat(ledger.runCall(31)).isTrue();
+        assertThat(ledger.refuseCall(32)).isTrue();
+
+        assertThat(List.of(ledger.runCall(31), ledger.refuseCall(31), ledger.runCall(32)))
+                .containsOnly(false);
+        assertThat(List.of(ledger.hasRun(30), ledger.hasRun(33), ledger.wasRefused(33)))
+                .containsOnly(false);
+    }
+
+    @Test
     void messageUnderWayAtAKillMayBeMissingOrThere() throws Exception {
         send(1, 0);
         send(3, 1);

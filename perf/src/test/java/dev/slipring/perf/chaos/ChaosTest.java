@@ -28,6 +28,7 @@ class ChaosTest {
         assertThat(output.toString())
                 .containsPattern("25 kills, 25 stops, [1-9][\\d,]{4,} messages acknowledged")
                 .containsPattern("[1-9]\\d* dead clients cleaned up after")
+                .containsPattern("[1-9][\\d,]{4,} messages read back from disk; [\\d,]+ calls, of which [1-9]")
                 .contains("0 lost, 0 duplicated, 0 torn, 0 leaked");
         assertThat(parent).isEmptyDirectory();
         assertThat(ProcessHandle.current().children())
@@ -44,7 +45,7 @@ class ChaosTest {
             topic.publisher().publish(0, new byte[100], Await.PATIENCE);
         }
         assertThat(run.get()).as("%s", output).isEqualTo(1);
-        assertThat(output.toString()).containsPattern("0 lost, 0 duplicated, [1-9] torn");
+        assertThat(output.toString()).containsPattern("0 lost, 0 duplicated, [1-9]\\d* torn");
     }
 
     @Test
