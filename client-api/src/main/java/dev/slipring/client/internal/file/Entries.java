@@ -54,10 +54,6 @@ public final class Entries {
         return (int) (header >>> Integer.SIZE);
     }
 
-    public static boolean isInline(int length) {
-        return length <= Cell.BODY_BYTES;
-    }
-
     /** Returns the bytes that a message takes in a batch. */
     public static long framedLength(int length) {
         return HEADER_BYTES + BitUtil.align((long) length, Long.BYTES);
