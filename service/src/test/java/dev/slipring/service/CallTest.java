@@ -254,6 +254,19 @@ class CallTest extends ServiceFixture {
     }
 
     @Test
+    void bufferThatWrapsAPayloadOutlivesTheCallersFile() {
+        Service service = open();
+        UnsafeBuffer kept = new UnsafeBuffer();
+        Server server = service.server((request, reply) -> kept.wrap(request.payload()));
+        service.caller().trySend(0, 0, new UnsafeBuffer(bytes("k".repeat(500))), 0, 500, LONG);
+        server.poll(1);
+
+        service.close();
+
+        assertThat(kept.getByte(499)).isEqualTo((byte) 'k');
+    }
+
+    @Test
     void handlerMayCallAnotherService() throws Exception {
         Service inner = closedLater(Service.open(directory, "inner", ServiceOptions.defaults()));
         inner.serve((request, reply) -> reply.set(bytes(new String(request.bytes(), UTF_8) + "!")));

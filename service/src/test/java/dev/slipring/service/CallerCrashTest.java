@@ -85,6 +85,20 @@ class CallerCrashTest extends ServiceFixture {
     }
 
     @Test
+    void callerThatHasDroppedItsLocksKeepsItsFileAndItsCalls() throws Exception {
+        Server server = open().server(counting);
+        Child caller = peer("caller");
+        send(caller, 1, 1, 10, LONG.toMillis());
+
+        dropLocksAndStop(caller);
+        open();
+        age(3);
+
+        assertThat(server.poll(1)).isOne();
+        assertThat(runs).hasValue(1);
+    }
+
+    @Test
     void nextToOpenRemovesWhatCallersLeftWhileNoServerRan() throws Exception {
         open().close();
         List<String> before = files();

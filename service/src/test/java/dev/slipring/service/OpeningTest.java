@@ -8,7 +8,9 @@ import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.testing.Await;
+import java.io.File;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -98,16 +100,29 @@ class OpeningTest extends ServiceFixture {
         Service service = open();
         service.serve(ECHO);
         Caller robbed = service.caller();
-        Files.delete(directory.resolve(files().stream()
-                .filter(file -> file.endsWith(".calls"))
-                .findAny()
-                .orElseThrow()));
+        Files.delete(file(".calls"));
 
         CallException failure = failureOf(() -> call(robbed, "hello"));
 
         assertEnded(failure, Outcome.ERROR, false);
         assertThat(failure).hasMessageContaining("has lost its file");
         assertThat(call(service.caller(), "hello")).isEqualTo("hello");
+    }
+
+    @Test
+    void callerKeepsItsFileFreshAndMakesItsSocketAgain() throws Exception {
+        Service service = open();
+        Caller caller = service.caller();
+        service.server(ECHO);
+        caller.callAsync(0, new byte[0], LONG);
+        Await.until("the caller sleeps", () -> files().stream().anyMatch(file -> file.endsWith(".sock")));
+        Path socket = file(".sock");
+        File calls = file(".calls").toFile();
+
+        Files.delete(socket);
+        assertThat(calls.setLastModified(0)).isTrue();
+
+        Await.until("both are mended", () -> Files.exists(socket) && calls.lastModified() > 0);
     }
 
     @Test

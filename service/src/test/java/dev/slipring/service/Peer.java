@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
@@ -25,13 +26,25 @@ final class Peer {
         if (role.equals("caller")) {
             call(service);
         } else {
-            service.serve(role.equals("echo") ? ServiceFixture.ECHO : Peer::answer);
+            Server server = service.serve(role.equals("echo") ? ServiceFixture.ECHO : Peer::answer);
             System.out.println("ready");
-            while (INPUT.readLine() != null) {
+            for (String line = nextLine(); line != null; line = nextLine()) {
                 GO.countDown();
+                if (line.equals("close")) {
+                    server.close();
+                }
             }
         }
         Runtime.getRuntime().halt(0);
+    }
+
+    /** Deals itself with "read FILE", which costs the process its locks if that is the lock file. */
+    private static String nextLine() throws IOException {
+        String line = INPUT.readLine();
+        for (; line != null && line.startsWith("read "); line = INPUT.readLine()) {
+            System.out.println(Files.readAllBytes(Path.of(line.substring("read ".length()))).length + " bytes");
+        }
+        return line;
     }
 
     /** Prints each request at the point that it names, and for some waits there for a line. */
@@ -54,7 +67,7 @@ final class Peer {
     /** Obeys lines of the form "CALLERS CALLS LENGTH TIMEOUT_MILLIS", and prints "sent" once the calls are sent. */
     private static void call(Service service) throws IOException {
         System.out.println("ready");
-        for (String line = INPUT.readLine(); line != null; line = INPUT.readLine()) {
+        for (String line = nextLine(); line != null; line = nextLine()) {
             String[] words = line.split(" ", -1);
             UnsafeBuffer request = new UnsafeBuffer(new byte[Integer.parseInt(words[2])]);
             Duration timeout = Duration.ofMillis(Long.parseLong(words[3]));

@@ -133,6 +133,32 @@ class ServerCrashTest extends ServiceFixture {
     }
 
     @Test
+    void serverThatHasDroppedItsLocksIsNotDead() throws Exception {
+        Child server = peer("server");
+        Caller caller = open().caller();
+        CompletableFuture<byte[]> held = reaching("hold", caller, server);
+
+        dropLocksAndStop(server);
+
+        assertEnded(failureOf(() -> caller.call(0, bytes("x"), SHORT.multipliedBy(5))), Outcome.TIMEOUT, false);
+        server.signal("CONT");
+        server.writeLine("go");
+        assertThat(replyOf(held)).isEqualTo("answered hold");
+    }
+
+    @Test
+    void serverThatClosesIsGoneThoughItsProcessGoesOn() throws Exception {
+        Child server = peer("server");
+        Caller caller = open().caller();
+        CompletableFuture<byte[]> unanswered = reaching("defer", caller, server);
+
+        server.writeLine("close");
+
+        assertEnded(failureOf(unanswered), Outcome.SERVER_DIED, true);
+        assertThat(server.process().isAlive()).isTrue();
+    }
+
+    @Test
     void callsOutlastAFullTopicBehindAPausedServer() throws Exception {
         Service service = open();
         Server idle = service.server(counting);

@@ -62,6 +62,18 @@ abstract class ServiceFixture {
         return child;
     }
 
+    /** Has a peer open and close the lock file, as a backup would, and stops it before it can lock again. */
+    void dropLocksAndStop(Child peer) throws IOException, InterruptedException {
+        peer.writeLine("read " + file(".lock"));
+        assertThat(peer.readLine()).endsWith("bytes");
+        peer.signal("STOP");
+    }
+
+    Path file(String ending) {
+        return directory.resolve(
+                files().stream().filter(file -> file.endsWith(ending)).findAny().orElseThrow());
+    }
+
     ServiceStats stats() {
         return ServiceStats.read(directory, NAME).orElseThrow();
     }

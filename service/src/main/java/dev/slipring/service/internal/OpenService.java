@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * A service as one user of this JVM has it open. From its first server on, a daemon thread cleans up after the callers
- * that have gone, so that no call pays for that.
+ * A service as one user of this JVM has it open. A daemon thread looks after the files of its callers and, while it has
+ * a server, cleans up after all callers that have gone, so that no call pays for that.
  */
 public final class OpenService implements Service {
     private static final long SWEEP_NANOS = 500_000_000;
@@ -70,13 +70,7 @@ public final class OpenService implements Service {
 
     @Override
     public synchronized GroupServer server(RequestHandler handler) {
-        checkOpen();
-        if (cleaner == null) {
-            Thread started = new Thread(null, this::clean, "slipring-cleaner-" + service.name, 0, false);
-            started.setDaemon(true);
-            started.start();
-            cleaner = started;
-        }
+        prepare();
         GroupServer server = new GroupServer(service, Objects.requireNonNull(handler), idempotent, servers::remove);
         servers.add(server);
         return server;
@@ -84,15 +78,21 @@ public final class OpenService implements Service {
 
     @Override
     public synchronized Caller caller() {
-        checkOpen();
+        prepare();
         OpenCaller caller = new OpenCaller(service, callers::remove);
         callers.add(caller);
         return caller;
     }
 
-    private void checkOpen() {
+    private void prepare() {
         if (closed) {
             throw new IllegalStateException("service '" + service.name + "' is closed");
+        }
+        if (cleaner == null) {
+            Thread started = new Thread(null, this::clean, "slipring-cleaner-" + service.name, 0, false);
+            started.setDaemon(true);
+            started.start();
+            cleaner = started;
         }
     }
 
@@ -103,6 +103,7 @@ public final class OpenService implements Service {
             // An interrupt meant for others must not keep this thread from parking.
             boolean unused = Thread.interrupted();
             try {
+                callers.forEach(OpenCaller::tend);
                 if (!closed && !servers.isEmpty()) {
                     servers.forEach(GroupServer::dropDeadCallers);
                     sweeper.sweep();

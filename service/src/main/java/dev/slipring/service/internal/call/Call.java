@@ -9,6 +9,7 @@ import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.CallLayout;
 import dev.slipring.service.internal.shared.Envelope;
 import dev.slipring.service.internal.shared.Take;
+import dev.slipring.service.internal.shared.View;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -44,7 +45,7 @@ final class Call implements Response, Awaited {
     private final Endpoint endpoint;
     private final CallFile file;
     private final UnsafeBuffer envelope = new UnsafeBuffer(new byte[Envelope.MAX_BYTES]);
-    private final UnsafeBuffer payload = new UnsafeBuffer();
+    private final View payload = new View();
 
     private long sequence;
     private int tag;
@@ -151,7 +152,7 @@ final class Call implements Response, Awaited {
             take = file.take(slot);
         }
         started = true;
-        boolean alive = endpoint.servers.isAlive(Take.server(take), nowNanos);
+        boolean alive = endpoint.servers.isAlive(Take.server(take), file.serverSignature(slot), nowNanos);
         // After the question, since a server can reply and then die.
         if (file.hasReply(slot, sequence)) {
             return;
@@ -223,14 +224,14 @@ final class Call implements Response, Awaited {
             error = new String(text, StandardCharsets.UTF_8);
         } else {
             outcome = Outcome.REPLY;
-            payload.wrap(file.buffer, file.layout.replyBody(slot, replyLength), replyLength);
+            payload.show(file, file.layout.replyBody(slot, replyLength), replyLength);
         }
         return this;
     }
 
     /** Forgets the call, whatever its state. Returns false if a server may still be using the slot. */
     boolean finish() {
-        payload.wrap(file.buffer, 0, 0);
+        payload.show(file, 0, 0);
         future = null;
         file.clearDeadline(slot);
         return settled || tryWithdraw();
@@ -245,7 +246,8 @@ final class Call implements Response, Awaited {
 
     /** Returns whether the server has let go of a slot that could not be {@linkplain #finish finished}. */
     boolean tryReclaim(long nowNanos) {
-        settled = tryWithdraw() || !endpoint.servers.isAlive(Take.server(file.take(slot)), nowNanos);
+        settled = tryWithdraw()
+                || !endpoint.servers.isAlive(Take.server(file.take(slot)), file.serverSignature(slot), nowNanos);
         return settled;
     }
 

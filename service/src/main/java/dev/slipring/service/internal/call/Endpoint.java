@@ -1,6 +1,7 @@
 package dev.slipring.service.internal.call;
 
 import dev.slipring.client.Publisher;
+import dev.slipring.client.internal.os.Freshness;
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.Pins;
@@ -21,6 +22,7 @@ final class Endpoint {
     final Pins pins = new Pins(this::free);
 
     private final Party.Identity identity;
+    private final Freshness freshness;
     private volatile boolean closed;
     private long fileSeenNanos = System.nanoTime();
     private boolean fileIsLost;
@@ -33,7 +35,8 @@ final class Endpoint {
         try {
             opened = service.topic().publisher();
             this.publisher = opened;
-            this.file = CallFile.create(service.files.calls(number), service.layout, service.files.access());
+            this.file = CallFile.create(
+                    service.files.calls(number), service.layout, service.files.access(), identity.signature());
         } catch (RuntimeException | Error e) {
             service.files.delete(number);
             identity.hold().release();
@@ -42,6 +45,7 @@ final class Endpoint {
             }
             throw e;
         }
+        this.freshness = new Freshness(service.files.calls(number));
         this.servers = new Servers(service);
         this.waiter = new Waiter(file, service.files.socket(number), service.files.access());
     }
@@ -53,6 +57,14 @@ final class Endpoint {
             fileIsLost = Files.notExists(service.files.calls(number));
         }
         return fileIsLost;
+    }
+
+    /** Keeps cleaners of old files away, and has the socket made again if one has been. */
+    void tend() {
+        if (!closed && !hasLostItsFile(System.nanoTime())) {
+            freshness.keep();
+            waiter.checkSocket();
+        }
     }
 
     boolean isClosed() {

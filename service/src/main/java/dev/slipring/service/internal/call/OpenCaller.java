@@ -152,6 +152,11 @@ public final class OpenCaller implements Caller {
         return endpoint.service.layout.slots;
     }
 
+    /** Looks after the caller's files. Call it every second or so, from any thread. */
+    public void tend() {
+        endpoint.tend();
+    }
+
     private void check(DirectBuffer request, int offset, int length) {
         Objects.checkFromIndexSize(offset, length, request.capacity());
         endpoint.service.checkLength("request", length);

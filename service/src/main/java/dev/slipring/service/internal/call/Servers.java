@@ -1,7 +1,6 @@
 package dev.slipring.service.internal.call;
 
 import dev.slipring.client.SlipringException;
-import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import java.util.Arrays;
 
@@ -48,12 +47,12 @@ final class Servers {
         return any;
     }
 
-    synchronized boolean isAlive(int server, long nowNanos) {
+    synchronized boolean isAlive(int server, long signature, long nowNanos) {
         int index = server % REMEMBERED;
         if (numbers[index] == server && nowNanos - trustedUntilNanos[index] < 0) {
             return true;
         }
-        if (!service.isAlive(Party.SERVER, server)) {
+        if (!service.isServerAlive(server, signature)) {
             anySeen = false;
             return false;
         }

@@ -4,6 +4,7 @@ import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.support.Backoff;
 import dev.slipring.service.internal.shared.CallFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,6 +36,7 @@ final class Waiter {
     private @Nullable Awaited leader;
     private @Nullable WakeSocket socket;
     private long retryAtNanos = System.nanoTime();
+    private boolean socketIsLost;
     private boolean warned;
     private long tickets;
     private volatile boolean closed;
@@ -93,6 +95,10 @@ final class Waiter {
             return false;
         }
         leader = awaited;
+        if (socketIsLost) {
+            socketIsLost = false;
+            closeSocket();
+        }
         if (socket == null && System.nanoTime() - retryAtNanos >= 0) {
             try {
                 socket = new WakeSocket(socketPath, access);
@@ -162,6 +168,11 @@ final class Waiter {
             // It comes back to lead, or leaves and passes this on.
             LockSupport.unpark(followerThreads.get(0));
         }
+    }
+
+    /** Looks whether somebody has deleted the socket's file. If so, the next leader makes a new one. */
+    synchronized void checkSocket() {
+        socketIsLost = socket != null && Files.notExists(socketPath);
     }
 
     /** Makes the thread that waits for something look at it again. */

@@ -20,7 +20,7 @@ final class Dispatcher implements MessageHandler {
     private final ServiceTopic service;
     private final Links links;
     private final Exchange exchange;
-    private final int server;
+    private final Party.Identity server;
     private final boolean idempotent;
     private @Nullable String lastComplaint;
 
@@ -33,7 +33,7 @@ final class Dispatcher implements MessageHandler {
         }
     }
 
-    Dispatcher(ServiceTopic service, Links links, Exchange exchange, int server, boolean idempotent) {
+    Dispatcher(ServiceTopic service, Links links, Exchange exchange, Party.Identity server, boolean idempotent) {
         this.service = service;
         this.links = links;
         this.exchange = exchange;
@@ -72,7 +72,7 @@ final class Dispatcher implements MessageHandler {
                 complain("cannot open a caller's file, so its calls wait: " + e);
                 throw new Declined();
             }
-            if (service.isAlive(Party.CALLER, caller)) {
+            if (service.isCallerAlive(caller)) {
                 complain("cannot open a caller's file, so its calls are not started: " + e);
             }
             return null;
@@ -86,7 +86,9 @@ final class Dispatcher implements MessageHandler {
         long sequence = Envelope.sequence(call);
         boolean isLong = Envelope.isLong(call);
         int length = isLong ? longLength(envelope) : envelope.capacity() - Envelope.BODY;
-        if (slot >= file.layout.slots || length < 0 || length > file.layout.maxLength) {
+        if (slot >= file.layout.slots
+                || length < 0
+                || length > (isLong ? file.layout.maxLength : Envelope.SHORT_REQUEST_BYTES)) {
             ignoreStranger();
             return;
         }
@@ -98,13 +100,14 @@ final class Dispatcher implements MessageHandler {
         if (!Envelope.isFresh(envelope, nowNanos) && !link.isAwaited(slot, nowNanos)) {
             return;
         }
-        long running = Take.running(sequence, server, idempotent);
+        long running = Take.running(sequence, server.number(), idempotent);
         // [take] decides against the caller's withdrawal, and against any other delivery of this envelope.
         if (file.casTake(slot, seen, running)) {
+            file.sign(slot, server.signature());
             if (isLong) {
-                exchange.setRequest(tag, file.buffer, file.layout.requestArea(slot), length);
+                exchange.setLongRequest(tag, file, slot, length);
             } else {
-                exchange.setRequest(tag, envelope, Envelope.BODY, length);
+                exchange.setShortRequest(tag, envelope, length);
             }
             exchange.run(link, slot, running);
         }

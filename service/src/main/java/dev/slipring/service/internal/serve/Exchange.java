@@ -6,8 +6,10 @@ import dev.slipring.service.Request;
 import dev.slipring.service.RequestHandler;
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.CallLayout;
+import dev.slipring.service.internal.shared.Envelope;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import dev.slipring.service.internal.shared.Take;
+import dev.slipring.service.internal.shared.View;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
@@ -23,8 +25,9 @@ final class Exchange implements Request, Reply {
 
     private final ServiceTopic service;
     private final RequestHandler handler;
-    private final UnsafeBuffer request = new UnsafeBuffer();
-    private final UnsafeBuffer reply = new UnsafeBuffer();
+    private final View request = new View();
+    private final View reply = new View();
+    private final UnsafeBuffer shortRequest = new UnsafeBuffer(ByteBuffer.allocateDirect(Envelope.SHORT_REQUEST_BYTES));
 
     /** A short reply is written here first: the caller polls its line, and would take it away after each store. */
     private final UnsafeBuffer staged = new UnsafeBuffer(ByteBuffer.allocateDirect(CallLayout.SHORT_REPLY_BYTES));
@@ -45,10 +48,15 @@ final class Exchange implements Request, Reply {
         this.handler = handler;
     }
 
-    /** Says what the next call's request is. */
-    void setRequest(int tag, DirectBuffer source, int offset, int length) {
+    void setShortRequest(int tag, DirectBuffer envelope, int length) {
         this.tag = tag;
-        request.wrap(source, offset, length);
+        shortRequest.putBytes(0, envelope, Envelope.BODY, length);
+        request.show(shortRequest, length);
+    }
+
+    void setLongRequest(int tag, CallFile file, int slot, int length) {
+        this.tag = tag;
+        request.show(file, file.layout.requestArea(slot), length);
     }
 
     /** Runs the handler, and answers whatever it does. {@code take} is the word with which the call was taken. */
@@ -74,8 +82,8 @@ final class Exchange implements Request, Reply {
             answer(link);
         } finally {
             // A view that is used too late must not lead to a file that may be unmapped by then.
-            request.wrap(staged, 0, 0);
-            reply.wrap(staged, 0, 0);
+            request.show(shortRequest, 0);
+            reply.show(staged, 0);
         }
     }
 
@@ -112,7 +120,7 @@ final class Exchange implements Request, Reply {
         }
     }
 
-    /** Returns false if the caller has taken this server for dead, as it does when the process drops its locks. */
+    /** Returns false if the caller has taken this server for dead, which takes lost locks and another PID namespace. */
     private boolean isOurs(Link link) {
         return link.file.take(slot) == take;
     }
@@ -134,18 +142,15 @@ final class Exchange implements Request, Reply {
     public MutableDirectBuffer claim(int length) {
         checkWritable();
         service.checkLength("reply", length);
-        if (length <= CallLayout.SHORT_REPLY_BYTES) {
-            reply.wrap(staged, 0, length);
-        } else {
-            CallFile file = Objects.requireNonNull(link).file;
-            if (!isOurs(link)) {
+        if (length > CallLayout.SHORT_REPLY_BYTES) {
+            Link caller = Objects.requireNonNull(link);
+            if (!isOurs(caller)) {
                 throw new IllegalStateException("the caller has taken this server for dead");
             }
-            file.reserveReply(slot, length);
-            reply.wrap(file.buffer, service.layout.replyBody(slot, length), length);
+            caller.file.reserveReply(slot, length);
         }
         replyIsStaged = length <= CallLayout.SHORT_REPLY_BYTES;
-        replyLength = length;
+        showReply(length);
         error = null;
         return reply;
     }
@@ -156,8 +161,16 @@ final class Exchange implements Request, Reply {
         if (length < 0 || length > replyLength) {
             throw new IllegalArgumentException("a claim of " + replyLength + " bytes cannot be cut to " + length);
         }
+        showReply(length);
+    }
+
+    private void showReply(int length) {
         replyLength = length;
-        reply.wrap(reply, 0, length);
+        if (replyIsStaged) {
+            reply.show(staged, length);
+        } else {
+            reply.show(Objects.requireNonNull(link).file, service.layout.replyArea(slot), length);
+        }
     }
 
     @Override
@@ -170,7 +183,7 @@ final class Exchange implements Request, Reply {
     public DeferredReply defer() {
         checkWritable();
         error = null;
-        reply.wrap(staged, 0, 0);
+        reply.show(staged, 0);
         deferred = new Deferred(service, Objects.requireNonNull(link), slot, take);
         return deferred;
     }

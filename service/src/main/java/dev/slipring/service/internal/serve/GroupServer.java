@@ -33,7 +33,7 @@ public final class GroupServer implements Server {
         this.links = new Links(service, identity);
         try {
             Exchange exchange = new Exchange(service, handler);
-            this.dispatcher = new Dispatcher(service, links, exchange, identity.number(), idempotent);
+            this.dispatcher = new Dispatcher(service, links, exchange, identity, idempotent);
             this.worker = service.topic()
                     .subscribe(SubscriptionOptions.group(ServiceTopic.GROUP).fromEarliest());
         } catch (RuntimeException | Error e) {

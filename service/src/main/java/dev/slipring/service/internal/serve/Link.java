@@ -2,7 +2,6 @@ package dev.slipring.service.internal.serve;
 
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.CallLayout;
-import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.Pins;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import java.nio.charset.StandardCharsets;
@@ -24,7 +23,7 @@ final class Link {
     private long trustedUntilNanos = System.nanoTime();
 
     /** Takes over a pin of the server, whose proof of life must outlast its last store to the file. */
-    Link(ServiceTopic service, int caller, CallFile file, Pins server) {
+    Link(ServiceTopic service, int caller, CallFile file, Pins server, long signature) {
         this.service = service;
         this.caller = caller;
         this.file = file;
@@ -32,6 +31,7 @@ final class Link {
         this.wakeLine = new WakeLine(service.files.socket(caller));
         this.pins = new Pins(() -> {
             wakeLine.close();
+            file.unsign(signature);
             file.unmap();
             server.unpin();
         });
@@ -43,7 +43,7 @@ final class Link {
             return false;
         }
         if (nowNanos - trustedUntilNanos >= 0) {
-            if (!service.isAlive(Party.CALLER, caller)) {
+            if (!service.isCallerAlive(caller)) {
                 return false;
             }
             trustedUntilNanos = nowNanos + TRUST_NANOS;

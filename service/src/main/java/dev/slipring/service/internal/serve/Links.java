@@ -14,6 +14,7 @@ final class Links {
 
     private final ServiceTopic service;
     private final Pins server;
+    private final long signature;
     private volatile Int2ObjectHashMap<Link> byCaller = new Int2ObjectHashMap<>();
     private volatile boolean closed;
 
@@ -23,6 +24,7 @@ final class Links {
     Links(ServiceTopic service, Party.Identity identity) {
         this.service = service;
         this.server = new Pins(identity.hold()::release);
+        this.signature = identity.signature();
     }
 
     /** Returns a caller's link, pinned; or null if the caller has gone or the server is closed. */
@@ -33,7 +35,7 @@ final class Links {
     }
 
     private synchronized @Nullable Link connect(int caller) throws IOException {
-        if (closed || !service.isAlive(Party.CALLER, caller)) {
+        if (closed || !service.isCallerAlive(caller)) {
             return null;
         }
         if (byCaller.size() >= crowd) {
@@ -42,7 +44,7 @@ final class Links {
         CallFile file = CallFile.open(service.files.calls(caller), service.layout);
         // Neither can fail, since retiring takes our monitor.
         server.tryPin();
-        Link link = new Link(service, caller, file, server);
+        Link link = new Link(service, caller, file, server, signature);
         link.pins.tryPin();
         Int2ObjectHashMap<Link> more = new Int2ObjectHashMap<>(byCaller);
         more.put(caller, link);
@@ -54,7 +56,7 @@ final class Links {
     synchronized void dropDead() {
         Int2ObjectHashMap<Link> alive = new Int2ObjectHashMap<>();
         for (Link link : byCaller.values()) {
-            if (service.isAlive(Party.CALLER, link.caller)) {
+            if (service.isCallerAlive(link.caller)) {
                 alive.put(link.caller, link);
             } else {
                 link.pins.retire();

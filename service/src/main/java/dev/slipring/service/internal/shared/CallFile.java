@@ -3,10 +3,12 @@ package dev.slipring.service.internal.shared;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.os.Access;
+import dev.slipring.client.internal.os.FileIdentity;
+import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.support.Failures;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.MappedByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -16,7 +18,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
-import org.agrona.IoUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -33,6 +34,7 @@ public final class CallFile {
     private static final int REPLY_LENGTH = 8;
     private static final int REPLY_STATUS = 12;
     private static final int RESERVED = 8;
+    private static final int SERVER_SIGNATURE = 16;
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(64 << 10).asReadOnlyBuffer();
     private static final Set<OpenOption> EXISTING =
             Set.of(StandardOpenOption.READ, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
@@ -41,7 +43,7 @@ public final class CallFile {
     public final UnsafeBuffer buffer;
 
     private final Path path;
-    private final MappedByteBuffer mapping;
+    private final Mapping mapping;
 
     private interface ChannelAction<T> {
         T run(FileChannel channel) throws IOException;
@@ -50,12 +52,12 @@ public final class CallFile {
     private CallFile(Path path, CallLayout layout, FileChannel channel) throws IOException {
         this.path = path;
         this.layout = layout;
-        this.mapping = channel.map(FileChannel.MapMode.READ_WRITE, 0, layout.fileBytes());
-        this.buffer = new UnsafeBuffer(mapping);
+        this.mapping = Mapping.open(FileIdentity.of(path), channel, true, layout.fileBytes());
+        this.buffer = mapping.buffer();
     }
 
     /** Makes a caller's file. No server looks for it before that caller's first call, so it needs no draft. */
-    public static CallFile create(Path path, CallLayout layout, Access access) {
+    public static CallFile create(Path path, CallLayout layout, Access access, long signature) {
         try {
             Files.createFile(path, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
             access.applyTo(path);
@@ -64,6 +66,7 @@ public final class CallFile {
                 return new CallFile(path, layout, channel);
             });
             file.buffer.putLong(CallLayout.CLOCK, Clock.ID);
+            file.buffer.putLong(CallLayout.SIGNATURE, signature);
             file.buffer.putLongRelease(CallLayout.MAGIC, MAGIC);
             return file;
         } catch (IOException e) {
@@ -88,9 +91,9 @@ public final class CallFile {
 
     /** Counts the calls in a caller's file, without mapping it. One that has just gone has none. */
     public static int callsInFlight(Path path, CallLayout layout) {
-        ByteBuffer words = ByteBuffer.allocate(layout.deadline(layout.slots) - layout.deadline(0));
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ, LinkOption.NOFOLLOW_LINKS)) {
-            channel.read(words, layout.deadline(0));
+        ByteBuffer words;
+        try {
+            words = read(path, layout.deadline(0), layout.deadline(layout.slots) - layout.deadline(0));
         } catch (NoSuchFileException e) {
             return 0;
         } catch (IOException e) {
@@ -101,6 +104,24 @@ public final class CallFile {
             calls += words.getLong(layout.deadline(slot) - layout.deadline(0)) == 0 ? 0 : 1;
         }
         return calls;
+    }
+
+    /** Returns the signature in a caller's file, or 0 if there is none to be had. */
+    static long callerSignature(Path path) {
+        try {
+            return read(path, CallLayout.SIGNATURE, Long.BYTES).getLong(0);
+        } catch (IOException e) {
+            return 0;
+        }
+    }
+
+    /** What lies beyond the end of a file that is still being made reads as zeros. */
+    private static ByteBuffer read(Path path, int offset, int length) throws IOException {
+        ByteBuffer bytes = ByteBuffer.allocate(length).order(ByteOrder.LITTLE_ENDIAN);
+        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ, LinkOption.NOFOLLOW_LINKS)) {
+            channel.read(bytes, offset);
+        }
+        return bytes;
     }
 
     /** An interrupt that is pending would close the channel, and is not meant for us. */
@@ -187,6 +208,24 @@ public final class CallFile {
         return buffer.compareAndSetLong(layout.take(slot), expected, word);
     }
 
+    /** Names the process of the server that has just taken the slot's call. */
+    public void sign(int slot, long signature) {
+        buffer.putLongRelease(layout.take(slot) + SERVER_SIGNATURE, signature);
+    }
+
+    public long serverSignature(int slot) {
+        return buffer.getLongVolatile(layout.take(slot) + SERVER_SIGNATURE);
+    }
+
+    /** Erases the signatures of a server that is leaving, though its process goes on. */
+    public void unsign(long signature) {
+        for (int slot = 0; slot < layout.slots; slot++) {
+            if (serverSignature(slot) == signature) {
+                buffer.compareAndSetLong(layout.take(slot) + SERVER_SIGNATURE, signature, 0);
+            }
+        }
+    }
+
     /** Hands a reply, whose bytes are in place, to the caller. The server must not touch the slot afterwards. */
     public void commitReply(int slot, long sequence, int status, int length) {
         int reply = layout.reply(slot);
@@ -223,7 +262,12 @@ public final class CallFile {
         buffer.compareAndSetLong(CallLayout.SLEEP, ticket, 0);
     }
 
+    /** Leaves the unmapping to the collector, because user code may keep the memory's address. */
+    void escape() {
+        boolean unused = mapping.escape();
+    }
+
     public void unmap() {
-        IoUtil.unmap(mapping);
+        mapping.close();
     }
 }

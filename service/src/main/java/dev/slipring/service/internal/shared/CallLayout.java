@@ -4,9 +4,9 @@ package dev.slipring.service.internal.shared;
  * Where each word of a caller's file lies. A call in flight has a <em>slot</em>: one element of each array.
  *
  * <pre>
- * header    0 magic   8 the caller's clock   128 sleep ticket
+ * header    0 magic   8 the caller's clock   16 its signature   128 sleep ticket
  * replies   128 B each   0 sequence   8 length   12 status   16 a short reply        servers write, the caller polls
- * takes      64 B each   0 take word   8 bytes reserved for long replies             servers write
+ * takes      64 B each   0 take word   8 bytes reserved for long replies   16 signature    servers write
  * requests   16 B each   0 deadline, or 0   8 bytes reserved for long requests       the caller writes
  * areas     a long request and a long reply for each slot; sparse until reserved
  * </pre>
@@ -22,6 +22,7 @@ public final class CallLayout {
 
     static final int MAGIC = 0;
     static final int CLOCK = 8;
+    static final int SIGNATURE = 16;
     static final int SLEEP = 128;
     static final int PAGE_BYTES = 4096;
 
@@ -78,7 +79,7 @@ public final class CallLayout {
         return fixedBytes + slot * 2 * areaBytes;
     }
 
-    int replyArea(int slot) {
+    public int replyArea(int slot) {
         return requestArea(slot) + areaBytes;
     }
 

@@ -1,6 +1,7 @@
 package dev.slipring.service.internal.shared;
 
 import dev.slipring.client.internal.os.Liveness;
+import dev.slipring.client.internal.os.Proc;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
@@ -12,8 +13,11 @@ public enum Party {
     CALLER(ServiceHeader.CALLERS, 30),
     SERVER(ServiceHeader.SERVERS, Take.SERVER_BITS);
 
-    /** A caller's or server's number, and its proof of life. */
-    public record Identity(int number, Liveness.Hold hold) {}
+    /**
+     * A caller's or server's number and proof of life. The signature names its process, and only ever prevents a
+     * verdict of death: a process loses its locks for a moment when any code in it opens and closes the lock file.
+     */
+    public record Identity(int number, Liveness.Hold hold, long signature) {}
 
     private final int counter;
 
@@ -35,7 +39,7 @@ public enum Party {
             boolean counted = topic.compareAndSetLong(counter, count, count + 1);
             if (hold != null) {
                 if (counted) {
-                    return new Identity(number, hold);
+                    return new Identity(number, hold, Proc.signature(lockByte(number)));
                 }
                 hold.release();
             }

@@ -9,6 +9,7 @@ import dev.slipring.client.TopicOptions;
 import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.admin.Sharing;
 import dev.slipring.client.internal.admin.TopicStore;
+import dev.slipring.client.internal.os.Proc;
 import dev.slipring.client.internal.support.Names;
 import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.tables.SharedTopic;
@@ -87,14 +88,33 @@ public final class ServiceTopic implements AutoCloseable {
         return topic.call(() -> Party.CALLER.count(shared.buffer));
     }
 
-    /** Asks the kernel whether a caller or server is alive. The asker must have an identity, or the topic open. */
-    public boolean isAlive(Party party, int number) {
-        return shared.liveness.isAlive(party.lockByte(number));
+    /** Asks the kernel whether a server is alive. The asker must have an identity, or the topic open. */
+    public boolean isServerAlive(int server, long signature) {
+        int lockByte = Party.SERVER.lockByte(server);
+        return shared.liveness.isAlive(lockByte) || isRunning(signature, lockByte);
     }
 
-    /** Deletes a caller's files and returns true, unless it is alive. */
+    /** As {@link #isServerAlive}, for a caller. */
+    public boolean isCallerAlive(int caller) {
+        int lockByte = Party.CALLER.lockByte(caller);
+        return shared.liveness.isAlive(lockByte) || isRunning(CallFile.callerSignature(files.calls(caller)), lockByte);
+    }
+
+    private boolean isRunning(long signature, int lockByte) {
+        return signature != 0
+                && Proc.isOtherUser(
+                        signature,
+                        lockByte,
+                        String.valueOf(shared.sideFiles.lock().getFileName()));
+    }
+
+    /** Deletes a caller's files and returns true, unless it is alive. Its number has been counted, so it stays gone. */
     public boolean removeIfGone(int caller) {
-        return topic.call(() -> shared.liveness.ifDead(Party.CALLER.lockByte(caller), () -> files.delete(caller)));
+        boolean gone = topic.call(() -> !isCallerAlive(caller));
+        if (gone) {
+            files.delete(caller);
+        }
+        return gone;
     }
 
     /** Asks the kernel whether any server is alive. */
