@@ -8,8 +8,7 @@ import java.time.Duration;
  */
 public interface Server extends AutoCloseable {
     /**
-     * Takes at most {@code limit} requests and returns how many, without waiting for any. Those that nobody waits for
-     * any more are counted, and do not reach the handler.
+     * Runs the handler for at most {@code limit} calls and returns how many, without waiting for any.
      *
      * @throws IllegalStateException if the server has a thread of its own
      */

@@ -141,6 +141,40 @@ class CallTest extends ServiceFixture {
     }
 
     @Test
+    void spinningServerRunsEachCallOnceAndInOrderWhicheverWayItComes() {
+        Service service = open();
+        List<Integer> order = new ArrayList<>();
+        Server server = service.server((request, reply) -> {
+            order.add(request.tag());
+            reply.set(request.bytes());
+        });
+        List<Caller> callers = List.of(service.caller(), service.caller());
+        Random random = new Random(3);
+        byte[] noise = new byte[200];
+        random.nextBytes(noise);
+        Consumer<Response> check =
+                response -> assertThat(response.payload().compareTo(new UnsafeBuffer(noise, 0, (int) response.id())))
+                        .isZero();
+
+        int sent = 0;
+        int answered = 0;
+        while (sent < 5000) {
+            Caller caller = callers.get(random.nextInt(2));
+            for (int burst = 1 + random.nextInt(5) / 3; burst > 0; burst--) {
+                int length = random.nextInt(noise.length);
+                caller.trySend(length, sent++, new UnsafeBuffer(noise), 0, length, LONG);
+            }
+            while (answered < sent) {
+                server.poll(1 + random.nextInt(3));
+                answered += caller.poll(check, 10);
+            }
+        }
+
+        assertThat(server.poll(10)).isZero();
+        assertThat(order).isEqualTo(IntStream.range(0, sent).boxed().toList());
+    }
+
+    @Test
     void responseWhoseHandlerThrowsIsNotDeliveredAgainAndLosesNoOther() {
         Service service = open();
         Server server = service.server(ECHO);

@@ -47,8 +47,25 @@ class CallerCrashTest extends ServiceFixture {
         doomed.kill();
         age(3);
 
-        assertThat(server.poll(10)).isEqualTo(5);
+        assertThat(server.poll(10)).isZero();
         assertThat(runs).hasValue(1);
+    }
+
+    @Test
+    void deadCallersMailboxIsNotUsedByAServerThatWasAway() throws Exception {
+        Server server = open().server(counting);
+        Child doomed = peer("caller");
+        doomed.writeLine("twice");
+        Await.until("the first call has run", () -> server.poll(2) == 1);
+        doomed.writeLine("go");
+        assertThat(doomed.readLine()).isEqualTo("sent");
+
+        doomed.kill();
+        age(3);
+
+        for (int poll = 0; poll < 100; poll++) {
+            assertThat(server.poll(1)).isZero();
+        }
     }
 
     @Test
@@ -61,7 +78,7 @@ class CallerCrashTest extends ServiceFixture {
         paused.signal("STOP");
         age(6);
 
-        assertThat(server.poll(10)).isEqualTo(4);
+        assertThat(server.poll(10)).isOne();
         assertThat(runs).hasValue(1);
     }
 

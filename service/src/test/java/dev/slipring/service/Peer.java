@@ -64,10 +64,21 @@ final class Peer {
         }
     }
 
+    private static void callAndLeaveOneMore(Caller caller) throws IOException, InterruptedException {
+        caller.call(0, new byte[0], ServiceFixture.LONG);
+        nextLine();
+        caller.trySend(0, 0, new UnsafeBuffer(), 0, 0, ServiceFixture.LONG);
+        System.out.println("sent");
+    }
+
     /** Obeys lines of the form "CALLERS CALLS LENGTH TIMEOUT_MILLIS", and prints "sent" once the calls are sent. */
-    private static void call(Service service) throws IOException {
+    private static void call(Service service) throws IOException, InterruptedException {
         System.out.println("ready");
         for (String line = nextLine(); line != null; line = nextLine()) {
+            if (line.equals("twice")) {
+                callAndLeaveOneMore(service.caller());
+                continue;
+            }
             String[] words = line.split(" ", -1);
             UnsafeBuffer request = new UnsafeBuffer(new byte[Integer.parseInt(words[2])]);
             Duration timeout = Duration.ofMillis(Long.parseLong(words[3]));

@@ -8,8 +8,10 @@ import dev.slipring.service.Response;
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.CallLayout;
 import dev.slipring.service.internal.shared.Envelope;
+import dev.slipring.service.internal.shared.Mailbox;
 import dev.slipring.service.internal.shared.Take;
 import dev.slipring.service.internal.shared.View;
+import dev.slipring.service.internal.shared.Words;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -50,6 +52,7 @@ final class Call implements Response, Awaited {
     private long sequence;
     private int tag;
     private int length;
+    private long timeoutNanos;
     private long startNanos;
     private long deadlineNanos;
     private long reviewNanos;
@@ -69,32 +72,42 @@ final class Call implements Response, Awaited {
         this.slot = slot;
     }
 
-    /** Copies a request, whose range has been checked, and sends it. */
-    void start(int tag, DirectBuffer request, int offset, int length, long nowNanos, long deadlineNanos) {
+    /**
+     * Copies a request, whose range has been checked, and sends it.
+     *
+     * @param waitedNanos how much of the timeout has gone by in waiting for a slot
+     * @param alone whether the caller has no other call, which this one could overtake
+     */
+    void start(
+            int tag, DirectBuffer request, int offset, int length, long timeoutNanos, long waitedNanos, boolean alone) {
         this.tag = tag;
         this.length = length;
-        this.startNanos = nowNanos;
-        this.deadlineNanos = deadlineNanos;
+        this.timeoutNanos = timeoutNanos;
         deaths = 0;
         started = false;
         outcome = null;
         error = null;
-        if (!endpoint.servers.mayHaveAny(nowNanos)) {
-            outcome = Outcome.NO_SERVER;
-        } else if (deadlineNanos - nowNanos <= 0) {
-            outcome = Outcome.TIMEOUT;
-        } else {
-            if (isLong()) {
-                file.reserveRequest(slot, length);
-                file.buffer.putBytes(file.layout.requestArea(slot), request, offset, length);
-                envelope.putInt(Envelope.BODY, length);
-            } else {
-                envelope.putBytes(Envelope.BODY, request, offset, length);
-            }
-            file.setDeadline(slot, deadlineNanos);
-            renumber();
-            publish(nowNanos);
+        boolean served = endpoint.servers.mayHaveAny();
+        if (!served || waitedNanos >= timeoutNanos) {
+            outcome = served ? Outcome.TIMEOUT : Outcome.NO_SERVER;
+            return;
         }
+        if (isLong()) {
+            file.reserveRequest(slot, length);
+            file.buffer.putBytes(file.layout.requestArea(slot), request, offset, length);
+            envelope.putInt(Envelope.BODY, length);
+        }
+        renumber();
+        if (alone) {
+            Mailbox.post(file.buffer, sequence, tag, request, offset, length);
+        }
+        if (!isLong()) {
+            Words.copy(request, offset, envelope, Envelope.BODY, length);
+        }
+        startNanos = System.nanoTime();
+        deadlineNanos = startNanos + timeoutNanos - waitedNanos;
+        file.setDeadline(slot, deadlineNanos);
+        publish(startNanos);
     }
 
     private boolean isLong() {
@@ -281,7 +294,7 @@ final class Call implements Response, Awaited {
             case SERVER_DIED ->
                 (deaths == 1 ? "the server" : deaths + " servers") + " of " + service
                         + " died during the call, so whether it took effect is unknown";
-            case TIMEOUT -> endpoint.timedOut(deadlineNanos - startNanos, started);
+            case TIMEOUT -> endpoint.timedOut(timeoutNanos, started);
         };
     }
 

@@ -33,7 +33,7 @@ final class Futures {
 
     /** A request that waits for a slot. */
     private record Queued(
-            int tag, UnsafeBuffer request, long deadlineNanos, long timeoutNanos, CompletableFuture<byte[]> future) {}
+            int tag, UnsafeBuffer request, long sinceNanos, long timeoutNanos, CompletableFuture<byte[]> future) {}
 
     Futures(Endpoint endpoint, Slots slots, Runnable closeCaller) {
         this.closeCaller = closeCaller;
@@ -50,10 +50,8 @@ final class Futures {
 
     CompletableFuture<byte[]> call(int tag, byte[] request, long timeoutNanos) {
         CompletableFuture<byte[]> future = new CompletableFuture<>();
-        long nowNanos = System.nanoTime();
-        long deadlineNanos = nowNanos + timeoutNanos;
-        if (!queue.isEmpty() || !tryStart(tag, new UnsafeBuffer(request), nowNanos, deadlineNanos, future)) {
-            queue.add(new Queued(tag, new UnsafeBuffer(request.clone()), deadlineNanos, timeoutNanos, future));
+        if (!queue.isEmpty() || !tryStart(tag, new UnsafeBuffer(request), timeoutNanos, 0, future)) {
+            queue.add(new Queued(tag, new UnsafeBuffer(request.clone()), System.nanoTime(), timeoutNanos, future));
             pending.nudge();
             if (endpoint.isClosed()) {
                 failQueued();
@@ -63,8 +61,8 @@ final class Futures {
     }
 
     private boolean tryStart(
-            int tag, UnsafeBuffer request, long nowNanos, long deadlineNanos, CompletableFuture<byte[]> future) {
-        Call call = slots.tryStart(tag, request, 0, request.capacity(), nowNanos, deadlineNanos);
+            int tag, UnsafeBuffer request, long timeoutNanos, long waitedNanos, CompletableFuture<byte[]> future) {
+        Call call = slots.tryStart(tag, request, 0, request.capacity(), timeoutNanos, waitedNanos);
         if (call == null) {
             return false;
         }
@@ -124,7 +122,12 @@ final class Futures {
         long nowNanos = System.nanoTime();
         try {
             return isOver(queued, nowNanos)
-                    || tryStart(queued.tag, queued.request, nowNanos, queued.deadlineNanos, queued.future);
+                    || tryStart(
+                            queued.tag,
+                            queued.request,
+                            queued.timeoutNanos,
+                            nowNanos - queued.sinceNanos,
+                            queued.future);
         } catch (RuntimeException e) {
             queued.future.completeExceptionally(e);
             return true;
@@ -132,7 +135,7 @@ final class Futures {
     }
 
     private boolean isOver(Queued queued, long nowNanos) {
-        if (nowNanos - queued.deadlineNanos >= 0) {
+        if (nowNanos - queued.sinceNanos >= queued.timeoutNanos) {
             queued.future.completeExceptionally(
                     new CallException(Outcome.TIMEOUT, endpoint.timedOut(queued.timeoutNanos, false), false));
         }

@@ -61,30 +61,27 @@ public final class OpenCaller implements Caller {
             throws InterruptedException {
         check(request, offset, length);
         Backoff.checkInterrupt();
-        long nowNanos = System.nanoTime();
-        long deadlineNanos = nowNanos + toNanos(timeout);
-        Call call = slots.tryStart(tag, request, offset, length, nowNanos, deadlineNanos);
+        Call call = slots.tryStart(tag, request, offset, length, toNanos(timeout), 0);
         if (call != null) {
             return call;
         }
-        Backoff backoff = new Backoff();
-        backoff.start(timeout);
+        long startNanos = System.nanoTime();
         while (call == null) {
-            if (!backoff.pause()) {
+            if (!Backoff.pause(startNanos, toNanos(timeout))) {
                 throw new CallException(
                         Outcome.TIMEOUT,
                         endpoint.timedOut(toNanos(timeout), false) + " This caller had " + maxInFlight()
                                 + " others in flight.",
                         false);
             }
-            call = slots.tryStart(tag, request, offset, length, System.nanoTime(), deadlineNanos);
+            call = slots.tryStart(tag, request, offset, length, toNanos(timeout), System.nanoTime() - startNanos);
         }
         return call;
     }
 
     private void awaitReply(Call call) throws InterruptedException {
         long startNanos = call.startNanos();
-        if (!endpoint.waiter.spin(call, startNanos, call.nanosUntilReview(startNanos))) {
+        if (!call.isReady() && !endpoint.waiter.spin(call, startNanos, call.nanosUntilReview(startNanos))) {
             sleepUntilReady(call);
             endpoint.waiter.noteWait(System.nanoTime() - startNanos);
         }
@@ -127,8 +124,7 @@ public final class OpenCaller implements Caller {
     @Override
     public boolean trySend(long id, int tag, DirectBuffer request, int offset, int length, Duration timeout) {
         check(request, offset, length);
-        long nowNanos = System.nanoTime();
-        Call call = slots.tryStart(tag, request, offset, length, nowNanos, nowNanos + toNanos(timeout));
+        Call call = slots.tryStart(tag, request, offset, length, toNanos(timeout), 0);
         if (call == null) {
             return false;
         }

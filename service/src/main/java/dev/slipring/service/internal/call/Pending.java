@@ -126,8 +126,9 @@ final class Pending implements Awaited {
                 nowNanos = before == null ? System.nanoTime() : nowNanos;
                 if (call.nanosUntilReview(nowNanos) <= 0) {
                     call.review(nowNanos);
-                    ready = call.isReady();
                 }
+                // Also without a review: reading the clock takes as long as the rest of a poll.
+                ready = call.isReady();
             }
             if (ready) {
                 unlink(before, call);

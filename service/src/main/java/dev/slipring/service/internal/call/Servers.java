@@ -24,8 +24,8 @@ final class Servers {
     }
 
     /** Returns whether a new call is worth sending. Once a server has been seen, this is one load. */
-    boolean mayHaveAny(long nowNanos) {
-        return anySeen || lookForAny(nowNanos);
+    boolean mayHaveAny() {
+        return anySeen || lookForAny(System.nanoTime());
     }
 
     /** Returns whether there is a server that could take a call. A service that has been deleted has none. */

@@ -1,5 +1,6 @@
 package dev.slipring.service.internal.call;
 
+import dev.slipring.service.internal.shared.Mailbox;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -34,14 +35,14 @@ final class Slots {
 
     /** Starts a call, which must end with {@link #finish}; or returns null if no slot is free. */
     @Nullable
-    Call tryStart(int tag, DirectBuffer request, int offset, int length, long nowNanos, long deadlineNanos) {
+    Call tryStart(int tag, DirectBuffer request, int offset, int length, long timeoutNanos, long waitedNanos) {
         if (!endpoint.pins.tryPin()) {
             throw endpoint.closedException();
         }
         Call call = null;
         try {
             if (anyLingering) {
-                reclaim(nowNanos);
+                reclaim(System.nanoTime());
             }
             call = acquire();
         } finally {
@@ -51,13 +52,21 @@ final class Slots {
         }
         if (call != null) {
             try {
-                call.start(tag, request, offset, length, nowNanos, deadlineNanos);
+                call.start(tag, request, offset, length, timeoutNanos, waitedNanos, isAlone(call));
             } catch (RuntimeException | Error e) {
                 finish(call);
                 throw e;
             }
         }
         return call;
+    }
+
+    private boolean isAlone(Call call) {
+        int others = calls.length - 1;
+        for (int index = 0; index < free.length(); index++) {
+            others -= Long.bitCount(free.get(index));
+        }
+        return call.slot == Mailbox.SLOT && others == 0;
     }
 
     private @Nullable Call acquire() {

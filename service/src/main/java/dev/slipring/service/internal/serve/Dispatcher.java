@@ -4,7 +4,6 @@ import dev.slipring.client.Message;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.Envelope;
-import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import dev.slipring.service.internal.shared.Take;
 import java.io.IOException;
@@ -20,8 +19,8 @@ final class Dispatcher implements MessageHandler {
     private final ServiceTopic service;
     private final Links links;
     private final Exchange exchange;
-    private final Party.Identity server;
-    private final boolean idempotent;
+    private final Watch watch;
+    private long started;
     private @Nullable String lastComplaint;
 
     /** Thrown through the worker, which then leaves the envelope to the other servers. */
@@ -33,12 +32,16 @@ final class Dispatcher implements MessageHandler {
         }
     }
 
-    Dispatcher(ServiceTopic service, Links links, Exchange exchange, Party.Identity server, boolean idempotent) {
+    Dispatcher(ServiceTopic service, Links links, Exchange exchange, Watch watch) {
         this.service = service;
         this.links = links;
         this.exchange = exchange;
-        this.server = server;
-        this.idempotent = idempotent;
+        this.watch = watch;
+    }
+
+    /** Returns how many of the envelopes so far have reached the handler. */
+    long started() {
+        return started;
     }
 
     @Override
@@ -88,7 +91,8 @@ final class Dispatcher implements MessageHandler {
         int length = isLong ? longLength(envelope) : envelope.capacity() - Envelope.BODY;
         if (slot >= file.layout.slots
                 || length < 0
-                || length > (isLong ? file.layout.maxLength : Envelope.SHORT_REQUEST_BYTES)) {
+                || length > file.layout.maxLength
+                || isLong != (length > Envelope.SHORT_REQUEST_BYTES)) {
             ignoreStranger();
             return;
         }
@@ -100,16 +104,10 @@ final class Dispatcher implements MessageHandler {
         if (!Envelope.isFresh(envelope, nowNanos) && !link.isAwaited(slot, nowNanos)) {
             return;
         }
-        long running = Take.running(sequence, server.number(), idempotent);
-        // [take] decides against the caller's withdrawal, and against any other delivery of this envelope.
-        if (file.casTake(slot, seen, running)) {
-            file.sign(slot, server.signature());
-            if (isLong) {
-                exchange.setLongRequest(tag, file, slot, length);
-            } else {
-                exchange.setShortRequest(tag, envelope, length);
-            }
-            exchange.run(link, slot, running);
+        if (exchange.tryTake(link, slot, seen, sequence)) {
+            started++;
+            watch.add(link, nowNanos);
+            exchange.run(tag, envelope, Envelope.BODY, length);
         }
     }
 

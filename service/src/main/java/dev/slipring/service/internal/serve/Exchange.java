@@ -7,9 +7,11 @@ import dev.slipring.service.RequestHandler;
 import dev.slipring.service.internal.shared.CallFile;
 import dev.slipring.service.internal.shared.CallLayout;
 import dev.slipring.service.internal.shared.Envelope;
+import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import dev.slipring.service.internal.shared.Take;
 import dev.slipring.service.internal.shared.View;
+import dev.slipring.service.internal.shared.Words;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
@@ -25,6 +27,9 @@ final class Exchange implements Request, Reply {
 
     private final ServiceTopic service;
     private final RequestHandler handler;
+    private final int server;
+    private final long signature;
+    private final boolean idempotent;
     private final View request = new View();
     private final View reply = new View();
     private final UnsafeBuffer shortRequest = new UnsafeBuffer(ByteBuffer.allocateDirect(Envelope.SHORT_REQUEST_BYTES));
@@ -43,30 +48,41 @@ final class Exchange implements Request, Reply {
     private @Nullable String error;
     private @Nullable Deferred deferred;
 
-    Exchange(ServiceTopic service, RequestHandler handler) {
+    Exchange(ServiceTopic service, RequestHandler handler, Party.Identity server, boolean idempotent) {
         this.service = service;
         this.handler = handler;
+        this.server = server.number();
+        this.signature = server.signature();
+        this.idempotent = idempotent;
     }
 
-    void setShortRequest(int tag, DirectBuffer envelope, int length) {
-        this.tag = tag;
-        shortRequest.putBytes(0, envelope, Envelope.BODY, length);
-        request.show(shortRequest, length);
-    }
-
-    void setLongRequest(int tag, CallFile file, int slot, int length) {
-        this.tag = tag;
-        request.show(file, file.layout.requestArea(slot), length);
-    }
-
-    /** Runs the handler, and answers whatever it does. {@code take} is the word with which the call was taken. */
-    void run(Link link, int slot, long take) {
+    /** Takes a call that the slot's word, as {@code seen}, was open to. If that succeeds, {@link #run} must follow. */
+    boolean tryTake(Link link, int slot, long seen, long sequence) {
+        long word = Take.running(sequence, server, idempotent);
+        // [take] decides against the caller's withdrawal, and against any other delivery of this call.
+        if (!link.file.casTake(slot, seen, word)) {
+            return false;
+        }
+        link.file.sign(slot, signature);
         if (this.link != link || thread != Thread.currentThread()) {
             this.link = link;
             this.thread = Thread.currentThread();
         }
         this.slot = slot;
-        this.take = take;
+        this.take = word;
+        return true;
+    }
+
+    /** Runs the handler, and answers whatever it does. A short request is in {@code source}, a long one in its area. */
+    void run(int tag, DirectBuffer source, int offset, int length) {
+        Link caller = Objects.requireNonNull(link);
+        if (length <= Envelope.SHORT_REQUEST_BYTES) {
+            Words.copy(source, offset, shortRequest, 0, length);
+            request.show(shortRequest, length);
+        } else {
+            request.show(caller.file, service.layout.requestArea(slot), length);
+        }
+        this.tag = tag;
         replyLength = 0;
         replyIsStaged = true;
         error = null;
@@ -79,7 +95,7 @@ final class Exchange implements Request, Reply {
         }
         running = false;
         try {
-            answer(link);
+            answer(caller);
         } finally {
             // A view that is used too late must not lead to a file that may be unmapped by then.
             request.show(shortRequest, 0);
@@ -114,7 +130,7 @@ final class Exchange implements Request, Reply {
             if (replyLength <= CallLayout.SHORT_REPLY_BYTES) {
                 // A long claim may have been cut down to this.
                 DirectBuffer source = replyIsStaged ? staged : reply;
-                link.file.buffer.putBytes(service.layout.replyBody(slot, replyLength), source, 0, replyLength);
+                Words.copy(source, 0, link.file.buffer, service.layout.replyBody(slot, replyLength), replyLength);
             }
             link.commit(slot, Take.sequence(take), CallFile.STATUS_REPLY, replyLength);
         }

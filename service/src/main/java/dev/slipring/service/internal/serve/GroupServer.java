@@ -2,11 +2,13 @@ package dev.slipring.service.internal.serve;
 
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.internal.support.Backoff;
 import dev.slipring.service.RequestHandler;
 import dev.slipring.service.Server;
 import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -14,15 +16,24 @@ import org.slf4j.LoggerFactory;
 /** A server: one worker of the group that reads the service's topic. */
 public final class GroupServer implements Server {
     private static final int BATCH = 64;
+
+    /** Bounds a poll's time, however many envelopes come that nobody waits for. */
+    private static final int MAX_ROUNDS = 1 << 16;
+
     private static final Duration FOR_LONG = Duration.ofHours(1);
 
     private final ServiceTopic service;
     private final Links links;
     private final Dispatcher dispatcher;
+    private final Watch watch;
     private final Subscription worker;
+    private final AtomicBoolean polling = new AtomicBoolean();
     private final Consumer<GroupServer> onClose;
     private volatile @Nullable Thread ownThread;
     private volatile boolean closed;
+
+    /** Whether the last poll left the topic empty. Mailboxes wait until then, so no caller can jump the queue. */
+    private boolean caughtUp;
 
     public GroupServer(
             ServiceTopic service, RequestHandler handler, boolean idempotent, Consumer<GroupServer> onClose) {
@@ -32,8 +43,9 @@ public final class GroupServer implements Server {
         this.onClose = onClose;
         this.links = new Links(service, identity);
         try {
-            Exchange exchange = new Exchange(service, handler);
-            this.dispatcher = new Dispatcher(service, links, exchange, identity, idempotent);
+            Exchange exchange = new Exchange(service, handler, identity, idempotent);
+            this.watch = new Watch(exchange);
+            this.dispatcher = new Dispatcher(service, links, exchange, watch);
             this.worker = service.topic()
                     .subscribe(SubscriptionOptions.group(ServiceTopic.GROUP).fromEarliest());
         } catch (RuntimeException | Error e) {
@@ -54,7 +66,7 @@ public final class GroupServer implements Server {
         try {
             while (!closed) {
                 try {
-                    take(BATCH, FOR_LONG);
+                    await(BATCH, FOR_LONG);
                 } catch (InterruptedException e) {
                     // Left over by a handler. Only closing ends this thread.
                 }
@@ -70,35 +82,85 @@ public final class GroupServer implements Server {
 
     @Override
     public int poll(int limit) {
-        checkPolled();
+        enter(limit);
         try {
-            return worker.poll(dispatcher, limit);
-        } catch (Dispatcher.Declined e) {
-            return 1;
+            if (runFromMailbox()) {
+                return limit == 1 ? 1 : 1 + take(limit - 1);
+            }
+            int count = take(limit);
+            // A second look, since the topic takes several times as long to poll.
+            return count == 0 && runFromMailbox() ? 1 : count;
+        } finally {
+            polling.setRelease(false);
         }
     }
 
     @Override
     public int poll(int limit, Duration timeout) throws InterruptedException {
-        checkPolled();
-        return take(limit, timeout);
-    }
-
-    private int take(int limit, Duration timeout) throws InterruptedException {
+        enter(limit);
         try {
-            return worker.poll(dispatcher, limit, timeout);
-        } catch (Dispatcher.Declined e) {
-            return 1;
+            return await(limit, timeout);
+        } finally {
+            polling.setRelease(false);
         }
     }
 
-    private void checkPolled() {
+    private boolean runFromMailbox() {
+        boolean ran = caughtUp && watch.runOne();
+        caughtUp &= !ran;
+        return ran;
+    }
+
+    /** Reads envelopes until so many calls have run, or there are no more. */
+    private int take(int limit) {
+        long before = dispatcher.started();
+        int left = limit;
+        caughtUp = false;
+        for (int round = 0; left > 0 && !caughtUp && !closed && round < MAX_ROUNDS; round++) {
+            try {
+                caughtUp = worker.poll(dispatcher, left) < left;
+            } catch (Dispatcher.Declined e) {
+                // The group has the envelope back.
+            }
+            left = limit - (int) (dispatcher.started() - before);
+        }
+        return limit - left;
+    }
+
+    private int await(int limit, Duration timeout) throws InterruptedException {
+        long before = dispatcher.started();
+        long startNanos = System.nanoTime();
+        caughtUp = false;
+        for (Duration left = timeout; ; left = timeout.minusNanos(System.nanoTime() - startNanos)) {
+            try {
+                worker.poll(dispatcher, limit, left);
+            } catch (Dispatcher.Declined e) {
+                // The group has the envelope back.
+            }
+            int count = (int) (dispatcher.started() - before);
+            if (count > 0) {
+                return count;
+            }
+            if (System.nanoTime() - startNanos >= Backoff.toNanos(timeout)) {
+                return take(limit);
+            }
+        }
+    }
+
+    private void enter(int limit) {
+        if (limit < 1) {
+            throw new IllegalArgumentException("a poll's limit must be at least 1, not " + limit);
+        }
         if (closed) {
             throw new IllegalStateException("this server of '" + service.name + "' is closed");
         }
         if (ownThread != null) {
             throw new IllegalStateException("this server of '" + service.name
                     + "' has a thread of its own. Open it with server() in place of serve() to poll it.");
+        }
+        if (!polling.compareAndSet(false, true)) {
+            throw new IllegalStateException("this server of '" + service.name
+                    + "' is being polled: by the poll that called this handler, or by another thread");
         }
     }
 

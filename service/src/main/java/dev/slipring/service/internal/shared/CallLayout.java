@@ -4,14 +4,14 @@ package dev.slipring.service.internal.shared;
  * Where each word of a caller's file lies. A call in flight has a <em>slot</em>: one element of each array.
  *
  * <pre>
- * header    0 magic   8 the caller's clock   16 its signature   128 sleep ticket
+ * header    0 magic   8 the caller's clock   16 its signature   128 sleep ticket   256 mailbox
  * replies   128 B each   0 sequence   8 length   12 status   16 a short reply        servers write, the caller polls
  * takes      64 B each   0 take word   8 bytes reserved for long replies   16 signature    servers write
  * requests   16 B each   0 deadline, or 0   8 bytes reserved for long requests       the caller writes
  * areas     a long request and a long reply for each slot; sparse until reserved
  * </pre>
  *
- * The arrays are apart so that a short call moves one line of this file between cores: its reply's.
+ * The arrays are apart so that a short call moves only its request's line and its reply's between cores.
  */
 public final class CallLayout {
     public static final int MAX_LENGTH = 64 << 20;
@@ -24,9 +24,10 @@ public final class CallLayout {
     static final int CLOCK = 8;
     static final int SIGNATURE = 16;
     static final int SLEEP = 128;
+    static final int MAILBOX = 256;
     static final int PAGE_BYTES = 4096;
 
-    private static final int HEADER_BYTES = 256;
+    private static final int HEADER_BYTES = 384;
     private static final int REPLY_BYTES = 128;
     private static final int TAKE_BYTES = 64;
     private static final int REQUEST_BYTES = 16;

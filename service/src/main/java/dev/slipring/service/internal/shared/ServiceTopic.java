@@ -43,12 +43,12 @@ public final class ServiceTopic implements AutoCloseable {
         this.name = topic.name();
         this.topic = topic;
         this.shared = topic.shared();
-        if (!ServiceHeader.isService(shared.buffer)) {
+        if (!topic.call(() -> ServiceHeader.isService(topic.shared().buffer))) {
             throw failure(
                     Reason.ALREADY_EXISTS,
                     "cannot be opened: a plain topic has that name. Choose another name, or delete the topic.");
         }
-        this.layout = ServiceHeader.layout(shared.buffer, name);
+        this.layout = topic.call(() -> ServiceHeader.layout(topic.shared().buffer, topic.name()));
         this.files = new CallerFiles(shared.sideFiles);
     }
 
