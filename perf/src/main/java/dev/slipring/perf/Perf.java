@@ -5,6 +5,7 @@ import dev.slipring.perf.chaos.ChaosCommand;
 import dev.slipring.perf.compare.Compare;
 import dev.slipring.perf.lastvalues.LastValuesBenchmark;
 import dev.slipring.perf.recording.RecordingBenchmark;
+import dev.slipring.perf.service.ServiceBenchmark;
 import dev.slipring.perf.soak.ManyTopicsBenchmark;
 import dev.slipring.perf.soak.SoakCommand;
 import picocli.CommandLine;
@@ -21,6 +22,7 @@ import picocli.CommandLine.ScopeType;
             Compare.class,
             LastValuesBenchmark.class,
             BridgeBenchmark.class,
+            ServiceBenchmark.class,
             RecordingBenchmark.class,
             ChaosCommand.class,
             SoakCommand.class,
