@@ -7,6 +7,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +20,7 @@ public final class Bridge {
     private static final long RESTARTS_EXPIRE_NANOS = TimeUnit.MINUTES.toNanos(1);
     private static final int HEAP_TRIES = 100;
     private static final long HEAP_TRY_NANOS = 100_000_000;
-    private static final int SPARE_HEAP_BYTES = 4 << 20;
+    private static final int SPARE_HEAP_BYTES = 2 << 20;
 
     private final Topic topic;
     private final Path directory;
@@ -47,6 +48,8 @@ public final class Bridge {
 
     /** The end has a thread of its own, since an interrupt would close the driver's files under it. */
     private void run(Function<Media, End> open) {
+        // Resolves what the way out of a full heap uses, since that itself needs the heap.
+        Class<?>[] unused = {OutOfMemoryError.class, InterruptedException.class, Throwable.class, LockSupport.class};
         Runner runner = new Runner(open);
         Thread thread = new Thread(runner, "slipring-bridge");
         thread.start();
@@ -128,20 +131,21 @@ public final class Bridge {
             }
         }
 
+        /** Not with resources: a full heap throws one instance twice, and that cannot suppress itself. */
         private void runOnce() {
-            try (Media media = aeronDirectory == null
-                            ? Media.embedded(directory, notices)
-                            : Media.attached(aeronDirectory);
-                    End end = open.apply(media)) {
-                try {
-                    media.drive(end::work, () -> stop);
-                    end.finish();
-                } catch (OutOfMemoryError e) {
-                    // Closing needs the heap too, and what is left open would be in the successor's way.
-                    awaitHeap();
-                    throw e;
-                }
+            Media media = aeronDirectory == null ? Media.embedded(directory, notices) : Media.attached(aeronDirectory);
+            End end = null;
+            try {
+                end = open.apply(media);
+                media.drive(end::work, () -> stop);
+                end.finish();
+            } catch (Throwable e) {
+                // Closing needs the heap too, and what is left open would be in the successor's way.
+                awaitHeap();
+                CloseHelper.quietCloseAll(end, media);
+                throw e;
             }
+            CloseHelper.closeAll(end, media);
         }
 
         private void awaitHeap() {

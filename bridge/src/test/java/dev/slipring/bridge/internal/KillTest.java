@@ -32,7 +32,8 @@ class KillTest extends Hosts {
     public static void main(String[] arguments) {
         Path directory = Path.of(arguments[0]);
         Address address = Address.toSendTo(arguments[2]);
-        Bridge bridge = new Bridge(Slipring.connect(directory).attach(arguments[1]), directory, null, notice -> {});
+        Bridge bridge =
+                new Bridge(Slipring.connect(directory).attach(arguments[1]), directory, null, System.err::println);
         if (arguments[1].equals("source")) {
             bridge.send(List.of(Destination.durable(address)));
         } else {

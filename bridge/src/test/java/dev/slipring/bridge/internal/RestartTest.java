@@ -3,6 +3,7 @@ package dev.slipring.bridge.internal;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.broker.Broker;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.Topic;
@@ -106,7 +107,7 @@ class RestartTest extends Hosts {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void topicsThatGetNewFilesNeitherLoseNorRepeat(boolean lossy) throws Exception {
+    void resizedTopicsNeitherLoseNorRepeat(boolean lossy) throws Exception {
         topic("source", ROOMY).close();
         topic("copy", ROOMY).close();
         for (int from = 0; from < 20; from += 10) {
@@ -116,8 +117,10 @@ class RestartTest extends Hosts {
                 carry(attach("source"), lossy, from, from + 10, reader);
                 receiver.close();
             }
-            replace("source", file("source"));
-            replace("copy", file("copy"));
+            try (Broker broker = Broker.embedded(directory)) {
+                broker.resizeTopic("source", ROOMY.cells(128 + from));
+                broker.resizeTopic("copy", ROOMY.cells(128 + from));
+            }
         }
     }
 

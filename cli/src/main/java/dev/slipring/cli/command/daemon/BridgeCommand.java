@@ -4,9 +4,9 @@ import dev.slipring.bridge.internal.Address;
 import dev.slipring.bridge.internal.Bridge;
 import dev.slipring.bridge.internal.BridgeException;
 import dev.slipring.bridge.internal.Destination;
-import dev.slipring.broker.Broker;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.cli.options.CommonOptions;
+import dev.slipring.cli.options.NamedTopic;
 import dev.slipring.cli.options.SizeConverter;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.Topic;
@@ -50,6 +50,9 @@ final class BridgeCommand {
         Path aeronDirectory;
 
         @Mixin
+        NamedTopic named = new NamedTopic();
+
+        @Mixin
         CommonOptions common = new CommonOptions();
 
         /** Checks the options before anything is created, and returns what runs this end. */
@@ -59,11 +62,7 @@ final class BridgeCommand {
         public final void run() {
             try (Slipring slipring = Slipring.connect(common.directory())) {
                 Consumer<Bridge> end = prepare();
-                // Not for longer: a broker that is paused holds back the publishers of a topic with last values.
-                try (Broker broker = Broker.embedded(slipring.directory())) {
-                    broker.ensureTopic(topicName);
-                }
-                Topic topic = slipring.attach(topicName);
+                Topic topic = named.attach(common, slipring, topicName);
                 end.accept(new Bridge(topic, slipring.directory(), aeronDirectory, common.console()::notice));
             } catch (BridgeException e) {
                 throw new CommandFailure(String.valueOf(e.getMessage()), e);

@@ -3,6 +3,7 @@ package dev.slipring.client.internal.lastvalue;
 import dev.slipring.client.LastValues.Status;
 import dev.slipring.client.Message;
 import dev.slipring.client.RetainedMessage;
+import dev.slipring.client.internal.subscribe.HeapMessage;
 import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.client.internal.subscribe.Retained;
 import org.agrona.DirectBuffer;
@@ -153,5 +154,10 @@ final class PendingValues implements Message {
     public RetainedMessage retain(RetainedMessage closed) {
         ((Retained) closed).fillCopy(this);
         return closed;
+    }
+
+    @Override
+    public String toString() {
+        return HeapMessage.describe(this);
     }
 }
