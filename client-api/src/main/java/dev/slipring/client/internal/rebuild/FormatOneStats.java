@@ -1,9 +1,9 @@
 package dev.slipring.client.internal.rebuild;
 
 import dev.slipring.client.SubscriptionOptions.Kind;
-import dev.slipring.client.TopicOptions;
 import dev.slipring.client.TopicStats;
 import dev.slipring.client.internal.file.TopicLayout;
+import dev.slipring.client.internal.inspect.StatsReader;
 import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.tables.SubscriptionTable;
 import dev.slipring.reclaim.internal.Hazards;
@@ -14,23 +14,6 @@ import java.util.List;
 
 /** Reads the state of a file in format 1, which clients of 0.1.0 may be using. It stores nothing. */
 final class FormatOneStats {
-    private record Stats(
-            String name,
-            long id,
-            TopicOptions options,
-            long fileBytes,
-            long head,
-            long write,
-            long tail,
-            long arenaUsedBytes,
-            long arenaPinnedBytes,
-            long revocations,
-            long recoveries,
-            long attaches,
-            List<TopicStats.Client> clients,
-            List<TopicStats.Cursor> subscriptions)
-            implements TopicStats {}
-
     private record CursorStats(
             Kind kind,
             String name,
@@ -70,7 +53,7 @@ final class FormatOneStats {
         for (int page = 0; page < pageEnds.length; page++) {
             usedPages += pageEnds[page] > head || pinnedPages.get(page) ? 1 : 0;
         }
-        return new Stats(
+        return new StatsReader.Stats(
                 topic.name,
                 topic.header.id(),
                 topic.options,
@@ -84,7 +67,8 @@ final class FormatOneStats {
                 topic.word(TopicLayout.RECOVERIES),
                 topic.word(TopicLayout.ATTACHES),
                 List.copyOf(clients),
-                List.copyOf(readCursors()));
+                List.copyOf(readCursors()),
+                0);
     }
 
     private void readPages() {
