@@ -32,6 +32,7 @@ public final class TopicFile implements AutoCloseable {
     private final FileIdentity identity;
     private final TopicHeader header;
     private final SideFiles sideFiles;
+    private final Path lockPath;
     private final Mapping mapping;
     private final Freshness freshness;
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -43,8 +44,9 @@ public final class TopicFile implements AutoCloseable {
         this.identity = identity;
         this.header = header;
         this.sideFiles = files;
+        this.lockPath = files.lock();
         this.mapping = mapping;
-        this.freshness = new Freshness(path, files.lock());
+        this.freshness = new Freshness(path, lockPath);
     }
 
     /**
@@ -264,7 +266,7 @@ public final class TopicFile implements AutoCloseable {
             // A process that may no longer look has learnt nothing.
         }
         try {
-            if (!lock.identity().equals(FileIdentity.of(sideFiles.lock()))) {
+            if (!lock.identity().equals(FileIdentity.of(lockPath))) {
                 return isRetired() ? "was deleted or replaced" : "had its lock file replaced";
             }
         } catch (NoSuchFileException e) {

@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +33,7 @@ import org.slf4j.LoggerFactory;
 public final class LockFile implements Liveness {
     private static final Object MUTEX = "dev.slipring: opening and closing lock files";
     private static final long PRESENCE_START = 1L << 40;
-    private static final Map<FileIdentity, LockFile> OPEN = new HashMap<>();
+    private static final Map<FileIdentity, LockFile> OPEN = new ConcurrentHashMap<>();
 
     private final Path path;
     private final FileIdentity identity;
@@ -47,6 +48,7 @@ public final class LockFile implements Liveness {
 
     // Guarded by the probe mutex.
     private final Map<Integer, Held> holds = new HashMap<>();
+    private final LockLosses losses = new LockLosses();
     private @Nullable FileLock probe;
     private boolean restoring;
     private boolean warned;
@@ -255,7 +257,7 @@ public final class LockFile implements Liveness {
     public boolean restoreLocks() {
         synchronized (probeMutex) {
             FileLock mark = presence;
-            if (mark != null && !holds.isEmpty() && Boolean.FALSE.equals(Proc.listsLock(descriptor, mark.position()))) {
+            if (mark != null && !holds.isEmpty() && losses.hasLost(descriptor, mark.position(), OPEN.size())) {
                 restoring = true;
                 for (Held held : holds.values()) {
                     unlock(held.lock);
