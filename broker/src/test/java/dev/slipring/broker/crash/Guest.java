@@ -1,6 +1,7 @@
 package dev.slipring.broker.crash;
 
 import dev.slipring.broker.Broker;
+import dev.slipring.client.Publisher;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.Subscription;
@@ -26,9 +27,13 @@ public final class Guest implements Callable<AutoCloseable>, Runnable {
     public AutoCloseable call() {
         Slipring slipring = Slipring.connect(directory);
         Topic topic = slipring.attach(Puppet.TOPIC);
-        topic.publisher();
+        Publisher publisher = topic.publisher();
         topic.subscribe(SubscriptionOptions.lossy());
-        return slipring;
+        // A publisher that is dropped gives its slot back.
+        return () -> {
+            publisher.close();
+            slipring.close();
+        };
     }
 
     @Override
