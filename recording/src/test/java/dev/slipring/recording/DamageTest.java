@@ -62,6 +62,23 @@ class DamageTest extends Fixture {
     }
 
     @Test
+    void damageIsFoundAlsoWhereASecondThreadReadsAhead() throws Exception {
+        createTopic(TopicOptions.defaults().arenaBytes(32 << 20));
+        while (published < 12_000) {
+            publish(500, published % 3000);
+            publishBatch(20, 900);
+        }
+        record().close();
+        assertThat(replay(ALL)).isEqualTo(numbers(0, published));
+        for (long offset = 3_000_000; offset < Files.size(layout.segment(1)); offset += 2_345_678) {
+            flipBit(layout.segment(1), offset, 0);
+            assertThat(replay(ALL.skipDamaged())).isSorted().hasSizeLessThan(published);
+            assertThat(damage()).hasSize(1);
+            flipBit(layout.segment(1), offset, 0);
+        }
+    }
+
+    @Test
     void aReplayStopsBeforeDamageAndStaysThere() throws Exception {
         recordSmall();
         flipBit(layout.segment(2), Description.BOTH_BYTES + Header.BYTES + 40, 1);

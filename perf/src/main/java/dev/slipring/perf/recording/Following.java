@@ -52,7 +52,7 @@ final class Following {
 
     private static double read(Subscription subscription) {
         Tally tally = new Tally();
-        MessageHandler handler = message -> tally.accept(message.payload(), 0, message.length());
+        MessageHandler handler = tally::accept;
         long start = System.nanoTime();
         while (tally.count() < BURST) {
             subscription.poll(handler, 256);

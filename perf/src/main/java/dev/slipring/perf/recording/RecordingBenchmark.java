@@ -42,10 +42,7 @@ public final class RecordingBenchmark implements Callable<Integer> {
     private CommandSpec command;
 
     private enum Part {
-        LIVE,
-        SHORT,
-        LONG,
-        SCALING
+        SHORT, LONG, SCALING, LIVE
     }
 
     @Override
@@ -63,7 +60,7 @@ public final class RecordingBenchmark implements Callable<Integer> {
                 Workspace files = new Workspace(disk)) {
             for (Part part : parts) {
                 switch (part) {
-                    case LIVE -> Following.run(topics.path(), files.path(), 4 * mebibytes, report);
+                    case LIVE -> Following.run(topics.path(), files.path(), 2 * mebibytes, report);
                     case SHORT -> compare(new Throughput(topics.path(), files.path(), 32), bytes / 32, report);
                     case LONG -> compare(new Throughput(topics.path(), files.path(), 1024), 2 * bytes / 1024, report);
                     case SCALING -> new Scaling(report).run(topics.path(), files.path(), bytes);

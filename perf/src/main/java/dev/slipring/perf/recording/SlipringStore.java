@@ -52,7 +52,7 @@ final class SlipringStore implements Store {
     @Override
     public long replay(Tally tally, int count) {
         long start = System.nanoTime();
-        MessageHandler handler = message -> tally.accept(message.payload(), 0, message.length());
+        MessageHandler handler = tally::accept;
         try (Replay replay = Recording.open(directory).replay(ReplayOptions.defaults())) {
             while (!replay.isFinished()) {
                 replay.poll(handler, 1024);

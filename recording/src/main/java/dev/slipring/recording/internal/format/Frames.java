@@ -9,12 +9,14 @@ import dev.slipring.ring.internal.FixedBuffer;
  * message   length (4)   tag (4)     payload
  * run       -1           0           position (8)   time (8)    of the next entry; those after it count up
  * batch     -2           size (4)                               so many messages follow, and share a position
+ * pad       -3           0
  * </pre>
  */
 public final class Frames {
     public static final int RUN = -1;
     public static final int BATCH = -2;
-    public static final int WORD = Long.BYTES;
+    public static final int PAD = -3;
+ public static final int WORD = Long.BYTES;
     public static final int RUN_BYTES = 3 * WORD;
 
     private Frames() {}
@@ -55,7 +57,9 @@ public final class Frames {
                 }
             } else if (leftInBatch > 0) {
                 return false;
-            } else if (length == BATCH && value(word) > 1) {
+            } else if (length == PAD) {
+ at += WORD;
+ } else if (length == BATCH && value(word) > 1) {
                 leftInBatch = value(word);
                 at += WORD;
             } else if (length == RUN

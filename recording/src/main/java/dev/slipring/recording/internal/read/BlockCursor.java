@@ -83,7 +83,7 @@ public final class BlockCursor implements Closeable {
                 if (!passMissingSegment()) {
                     break;
                 }
-            } else if (reader.readBlock(offset)) {
+            } else if (reader.readNextBlock(offset)) {
                 return arrive();
             } else if (!passMissingBlock()) {
                 break;

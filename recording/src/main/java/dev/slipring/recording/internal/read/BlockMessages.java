@@ -21,21 +21,16 @@ public final class BlockMessages extends PayloadView implements Message {
     private int batchIndex;
     private int batchSize = 1;
 
-    private BlockMessages(FixedBuffer memory) {
+    BlockMessages(FixedBuffer memory) {
         super(memory);
         this.memory = memory;
     }
 
-    /** Returns a walk that is before the first message of a reader's block. It reuses an earlier one if it can. */
-    @SuppressWarnings("ReferenceEquality") // The same memory, not the same content.
-    public static BlockMessages of(SegmentReader reader, @Nullable BlockMessages earlier) {
-        FixedBuffer memory = reader.bytes().memory;
-        BlockMessages messages = earlier != null && earlier.memory == memory ? earlier : new BlockMessages(memory);
-        messages.next = reader.body();
-        messages.stop = messages.next + reader.header.bodyBytes;
-        messages.batchIndex = 0;
-        messages.batchSize = 1;
-        return messages;
+    void begin(int body, int bodyBytes) {
+        next = body;
+        stop = body + bodyBytes;
+        batchIndex = 0;
+        batchSize = 1;
     }
 
     /** Moves to the next message, or returns false if the block has no more. */
@@ -58,8 +53,10 @@ public final class BlockMessages extends PayloadView implements Message {
             if (length == Frames.BATCH) {
                 batchSize = Frames.value(word);
                 at += Frames.WORD;
-            } else {
-                position = memory.getLong(at + Frames.WORD);
+            } else if (length == Frames.PAD) {
+ at += Frames.WORD;
+ } else {
+ position = memory.getLong(at + Frames.WORD);
                 time = memory.getLong(at + 2 * Frames.WORD);
                 at += Frames.RUN_BYTES;
             }

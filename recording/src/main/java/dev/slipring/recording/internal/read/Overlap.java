@@ -95,7 +95,7 @@ public final class Overlap implements MessageHandler {
             inBlock = step == BlockCursor.Step.BLOCK && cursor.header.epoch == epoch;
             ended = step == BlockCursor.Step.END || (step == BlockCursor.Step.BLOCK && cursor.header.epoch > epoch);
             if (inBlock && cursor.header.kind == Header.MESSAGES) {
-                recorded = BlockMessages.of(cursor.reader, recorded);
+                recorded = cursor.reader.messages();
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);

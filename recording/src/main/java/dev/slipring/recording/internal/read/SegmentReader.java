@@ -1,5 +1,6 @@
 package dev.slipring.recording.internal.read;
 
+import java.util.Objects;
 import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Description;
@@ -18,15 +19,21 @@ import org.jspecify.annotations.Nullable;
  * segment's space, and could change after it was checked.
  */
 public final class SegmentReader implements Closeable {
-    private static final int READ_AHEAD_BYTES = 32 << 10;
+    private static final int MIN_READ_BYTES = 32 << 10;
+
+ /** After reading so much, with as much to come, a second thread is worth starting. */
+ private static final int LONG_RUN_BYTES = 2 << 20;
 
     /** That of the block last read. */
     public final Header header = new Header();
 
     private final Layout layout;
-    private Bytes window = new Bytes(READ_AHEAD_BYTES);
-    private long windowOffset;
-    private int windowBytes;
+    private Window window = new Window(MIN_READ_BYTES);
+ private @Nullable ReadAhead ahead;
+
+ /** How much has been read since the last break, or since a thread to read ahead was last considered. */
+ private long run;
+
     private @Nullable ReadOnlyFile file;
     private Path path;
     private int segment;
@@ -51,20 +58,24 @@ public final class SegmentReader implements Closeable {
         return file != null;
     }
 
-    /** Returns the memory that the block last read is in. It changes when a longer block needs more. */
-    public Bytes bytes() {
-        return window;
+    /** Returns a walk that is before the first message of the block last read. It is good until the next read. */
+    public BlockMessages messages() {
+        BlockMessages messages = window.messages();
+        messages.begin(body(), header.bodyBytes);
+        return messages;
     }
 
-    /** Returns where in {@link #bytes()} the block's body begins. */
-    public int body() {
-        return (int) (header.offset - windowOffset) + Header.BYTES;
+    private int body() {
+        return (int) (header.offset - window.offset) + Header.BYTES;
     }
 
     /** Returns whether a sound header is at an offset. */
     public boolean readHeader(long offset) throws IOException {
-        if (!fill(offset, Header.BYTES)
-                || !header.decode(window, (int) (offset - windowOffset), path)
+        return fill(offset, Header.BYTES) && decode(offset);
+    }
+
+    private boolean decode(long offset) {
+        if (!header.decode(window.bytes, (int) (offset - window.offset), path)
                 || header.segment != segment
                 || header.offset != offset
                 || header.epoch == 0) {
@@ -78,13 +89,71 @@ public final class SegmentReader implements Closeable {
 
     /** Returns whether a sound block is at an offset. */
     public boolean readBlock(long offset) throws IOException {
-        if (!readHeader(offset)
-                || !fill(offset, Header.BYTES + header.bodyBytes)
-                || window.checksum(body(), header.bodyBytes) != header.bodyChecksum) {
+        return readHeader(offset)
+                && fill(offset, Header.BYTES + header.bodyBytes)
+                && (header.nextOffset() <= window.checkedTo || isBodySound());
+    }
+
+    /** As {@link #readBlock}, for a caller that will go on to the next. */
+    boolean readNextBlock(long offset) throws IOException {
+        if (!readBlock(offset)) {
+            return false;
+        }
+        run += Header.BYTES + header.bodyBytes;
+        long next = header.nextOffset();
+        if (run >= LONG_RUN_BYTES && header.bodyBytes < Header.BLOCK_BYTES ) {
+            run = 0;
+            if ((ahead == null || !ahead.isStarted())
+                    && Runtime.getRuntime().availableProcessors() > 1
+                    && ReadOnlyFile.lengthOf(path) - next >= LONG_RUN_BYTES) {
+                ahead = ahead == null ? new ReadAhead() : ahead;
+                // The next read is then for the first window.
+ window.length = (int) (next - window.offset);
+ ahead.start(new SegmentReader(layout, recording), segment, next);
+            }
+        }
+        return true;
+    }
+
+    
+
+    /** Fills a window with whole blocks from an offset on, and perhaps checks them. Returns where they end. */
+    long readWindow(Window target, long offset, boolean check) throws IOException {
+        Window own = window;
+        window = target;
+        try {
+            // Blocks end at a multiple of their largest size where they can.
+            int toBoundary = Header.BLOCK_BYTES - (int) (offset % Header.BLOCK_BYTES);
+            long end = walk(offset, toBoundary, check);
+            if (end == offset && toBoundary < Header.BLOCK_BYTES) {
+                end = walk(offset, Header.BLOCK_BYTES, check);
+            }
+            target.length = (int) (end - offset);
+            target.checkedTo = check ? end : 0;
+            return end;
+        } finally {
+            window = own;
+        }
+    }
+
+    private long walk(long offset, int bytes, boolean check) throws IOException {
+        window.read(Objects.requireNonNull(file), offset, bytes);
+        long end = offset;
+        while (window.has(end, Header.BYTES)
+                && decode(end)
+                && window.has(end, Header.BYTES + header.bodyBytes)
+                && (!check || isBodySound())) {
+            end = header.nextOffset();
+        }
+        return end;
+    }
+
+    private boolean isBodySound() {
+        if (window.bytes.checksum(body(), header.bodyBytes) != header.bodyChecksum) {
             return false;
         }
         return switch (header.kind) {
-            case Header.MESSAGES -> Frames.areSound(window.memory, body(), header);
+            case Header.MESSAGES -> Frames.areSound(window.bytes.memory, body(), header);
             case Header.DESCRIPTION -> description() != null;
             default -> header.bodyBytes == 0 && header.first < header.end;
         };
@@ -95,7 +164,7 @@ public final class SegmentReader implements Closeable {
         return header.kind == Header.DESCRIPTION
                         && header.bodyBytes == Description.BODY_BYTES
                         && header.first == header.end
-                ? Description.decode(window, body())
+                ? Description.decode(window.bytes, body())
                 : null;
     }
 
@@ -116,27 +185,33 @@ public final class SegmentReader implements Closeable {
 
     /** Drops what was read ahead, which the recorder may not have finished writing at the time. */
     void forget() {
-        windowBytes = 0;
+        window.forget();
+ run = 0;
+ if (ahead != null) {
+ ahead.stop();
+ }
     }
 
     private boolean fill(long offset, int bytes) throws IOException {
-        if (offset >= windowOffset && offset + bytes <= windowOffset + windowBytes) {
+        if (window.has(offset, bytes)) {
+            return true;
+        }
+        Window ready = ahead == null ? null : ahead.exchange(window, offset, bytes);
+        if (ready != null) {
+            window = ready;
             return true;
         }
         // With the next header, so that a long block costs one read.
-        int wanted = Math.max(bytes + Header.BYTES, READ_AHEAD_BYTES);
-        if (file == null || (wanted > window.capacity() && offset + bytes > ReadOnlyFile.lengthOf(path))) {
+        int wanted = Math.max(bytes + Header.BYTES, MIN_READ_BYTES);
+        boolean grows = wanted > window.bytes.capacity();
+        if (file == null || (grows && offset + bytes > ReadOnlyFile.lengthOf(path))) {
             return false;
         }
-        forget();
-        if (wanted > window.capacity()) {
-            window = new Bytes(BitUtil.align(wanted + wanted / 8, Header.BLOCK_BYTES) + Header.BYTES);
+        if (grows) {
+            window = new Window(wanted <= ReadAhead.WINDOW_BYTES ? ReadAhead.WINDOW_BYTES : wanted + wanted / 8);
         }
-        ByteBuffer range = window.range(0, wanted);
-        file.read(range, offset);
-        windowOffset = offset;
-        windowBytes = range.position();
-        return windowBytes >= bytes;
+        window.read(file, offset, wanted);
+        return window.has(offset, bytes);
     }
 
     /** Closes the file. Another can be opened afterwards. */

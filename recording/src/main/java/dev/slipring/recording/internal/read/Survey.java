@@ -88,7 +88,7 @@ public final class Survey {
         try (BlockCursor cursor = fromStart(segments)) {
             for (BlockCursor.Step step = cursor.next(); step != BlockCursor.Step.END; step = cursor.next()) {
                 if (step == BlockCursor.Step.BLOCK && cursor.header.kind == Header.MESSAGES) {
-                    BlockMessages messages = BlockMessages.of(cursor.reader, null);
+                    BlockMessages messages = cursor.reader.messages();
                     if (messages.advance()) {
                         return Optional.of(Instant.EPOCH.plusNanos(messages.time()));
                     }
@@ -102,7 +102,7 @@ public final class Survey {
     public static long verify(Segments segments, Consumer<Gap> findings) throws IOException {
         long count = 0;
         Header previous = new Header();
-        BlockMessages messages = null;
+        
         try (BlockCursor cursor = fromStart(segments)) {
             cursor.stopAt(Tail.find(segments));
             Header header = cursor.header;
@@ -118,7 +118,7 @@ public final class Survey {
                 if (header.kind == Header.GAP) {
                     findings.accept(Gaps.unrecorded(header.topicId, header.first, header.end));
                 } else if (header.kind == Header.MESSAGES) {
-                    for (messages = BlockMessages.of(cursor.reader, messages); messages.advance(); ) {
+                    for (BlockMessages messages = cursor.reader.messages(); messages.advance(); ) {
                         count++;
                     }
                 }

@@ -1,5 +1,6 @@
 package dev.slipring.recording.internal.record;
 
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.internal.admin.ProcessLock;
 import dev.slipring.recording.internal.disk.Disk;
 import dev.slipring.recording.internal.format.Layout;

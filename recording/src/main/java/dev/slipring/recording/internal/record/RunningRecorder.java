@@ -1,5 +1,6 @@
 package dev.slipring.recording.internal.record;
 
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;

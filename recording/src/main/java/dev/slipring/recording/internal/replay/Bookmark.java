@@ -1,5 +1,6 @@
 package dev.slipring.recording.internal.replay;
 
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.admin.ProcessLock;
@@ -11,7 +12,6 @@ import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.Mark;
 import dev.slipring.recording.internal.format.TwinFile;
 import dev.slipring.recording.internal.read.Segments;
-import dev.slipring.recording.internal.record.Threads;
 import dev.slipring.ring.internal.FixedBuffer;
 import java.io.Closeable;
 import java.io.IOException;

@@ -157,8 +157,10 @@ final class DiskFeed implements Closeable {
     private int deliver(BlockMessages message, MessageHandler handler, int most) {
         long stop = progress.epoch == until.epoch() ? until.position() : Long.MAX_VALUE;
         int count = 0;
-        while (count < most && !closed.getAsBoolean()) {
-            if (!onMessage && !message.advance()) {
+ // Never taken back: the memory lasts for as long as the view.
+ message.lend();
+ while (count < most && !closed.getAsBoolean()) {
+ if (!onMessage && !message.advance()) {
                 inBlock = false;
                 progress.reach(Math.min(header.end, stop));
                 break;
@@ -239,7 +241,7 @@ final class DiskFeed implements Closeable {
         } else if (header.end <= progress.position) {
             return;
         } else if (header.kind == Header.MESSAGES) {
-            messages = BlockMessages.of(cursor.reader, messages);
+            messages = cursor.reader.messages();
             inBlock = true;
             readLive = null;
         } else if (header.time < progress.notBefore) {

@@ -1,5 +1,6 @@
 package dev.slipring.recording.internal.write;
 
+import org.agrona.DirectBuffer;
 import dev.slipring.client.Message;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Frames;
@@ -16,10 +17,18 @@ public final class BlockBuilder {
     /** The most that a message needs beyond its own frame. */
     private static final int OVERHEAD_BYTES = Frames.RUN_BYTES + Frames.WORD;
 
-    private final Log log;
+    /** A block that ends this close to a boundary is padded up to it. */
+ private static final int MAX_PADDING_BYTES = 2048;
+
+ private static final int SHORT_BYTES = 64;
+
+ private final Log log;
     private final LongSupplier clock;
     private Bytes block = new Bytes(Header.BLOCK_BYTES);
     private int used = Header.BYTES;
+
+ /** The length at which the block is full. */
+ private int limit;
 
     /** The entries that are complete: where they end in the block and in the topic, and their number of messages. */
     private int wholeBytes = Header.BYTES;
@@ -43,6 +52,7 @@ public final class BlockBuilder {
         this.clock = clock;
         this.wholeEnd = log.last().end;
         this.time = log.last().time;
+ this.limit = toBoundary();
     }
 
     /** Returns the position below which all has been added. */
@@ -63,8 +73,8 @@ public final class BlockBuilder {
     public void add(Message message) throws IOException {
         int length = message.length();
         int bytes = Frames.bytes(length);
-        if (used + bytes + OVERHEAD_BYTES > Header.BLOCK_BYTES) {
-            makeRoom(bytes + OVERHEAD_BYTES);
+        if (used + bytes + OVERHEAD_BYTES > limit) {
+ makeRoom(bytes + OVERHEAD_BYTES);
         }
         FixedBuffer memory = block.memory;
         long position = message.position();
@@ -88,13 +98,30 @@ public final class BlockBuilder {
         // The padding first, which for an empty message is the frame's own word.
         memory.putLong(at + bytes - Frames.WORD, 0);
         memory.putLong(at, Frames.word(length, message.tag()));
-        message.payload().getBytes(0, memory, at + Frames.WORD, length);
+        copy(message.payload(), length, memory, at + Frames.WORD);
         used = at + bytes;
         if (batchIndex == batchSize - 1) {
             wholeBytes = used;
             wholeEnd = position + 1;
             wholeMessages += batchSize;
         }
+    }
+
+    private static void copy(DirectBuffer payload, int length, FixedBuffer memory, int at) {
+        if (length < Long.BYTES || length > SHORT_BYTES) {
+            payload.getBytes(0, memory, at, length);
+            return;
+        }
+        int last = length - Long.BYTES;
+        for (int index = 0; index < last; index += Long.BYTES) {
+            memory.putLong(at + index, payload.getLong(index));
+        }
+        memory.putLong(at + last, payload.getLong(last));
+    }
+
+    /** Writes that begin and end at multiples of the block size get whole large pages of the page cache. */
+    private int toBoundary() {
+        return Header.BLOCK_BYTES - log.last().nextOffset() % Header.BLOCK_BYTES;
     }
 
     private void putRun(int at, long position) {
@@ -124,6 +151,7 @@ public final class BlockBuilder {
         time = Math.max(time, clock.getAsLong());
         log.append(Header.GAP, block, 0, 0, to, time);
         wholeEnd = to;
+ limit = toBoundary();
     }
 
     /** Appends the entries that are complete. */
@@ -131,8 +159,15 @@ public final class BlockBuilder {
         if (isEmpty()) {
             return;
         }
-        log.append(Header.MESSAGES, block, wholeBytes - Header.BYTES, wholeMessages, wholeEnd, time);
         boolean inBatch = used > wholeBytes;
+        int length = wholeBytes;
+        if (!inBatch && wholeMessages > 0 && limit - length <= MAX_PADDING_BYTES) {
+            for (; length < limit; length += Frames.WORD) {
+                block.memory.putLong(length, Frames.word(Frames.PAD, 0));
+            }
+        }
+        log.append(Header.MESSAGES, block, length - Header.BYTES, wholeMessages, wholeEnd, time);
+        limit = toBoundary();
         int batchBytes = used - batchStart;
         used = Header.BYTES;
         wholeBytes = used;

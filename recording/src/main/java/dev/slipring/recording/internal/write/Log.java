@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * The end of a recording, for the holder of its lock. One thread appends, and any other may sync.
  *
  * <p>Two orders make it safe from a power cut. A segment is wholly synced before the next gets its name, so only the
- * newest can be torn. And the mark is written after the sync that it speaks of.
+ * newest can be torn; meanwhile appends go to a draft, which a kill discards with nothing in it acknowledged. And the mark is written after the sync that it speaks of.
  */
 public final class Log implements Closeable {
     private final Disk disk;
@@ -38,21 +38,31 @@ public final class Log implements Closeable {
     /** The last block written. The appending thread changes it under its monitor, and reads it without. */
     private final Header written;
 
+ /** The file that has that block, under the same rule. */
+ private Disk.@Nullable File file;
+
     /** Guards what follows, down to {@link #failure}. Fair, because the syncing thread comes straight back. */
     private final Lock syncing = new ReentrantLock(true);
 
     private final Header synced;
     private int firstSegment;
-    private Disk.@Nullable File file;
+ private Disk.@Nullable File named;
     private @Nullable IOException failure;
 
     private @Nullable IndexWriter index;
-    private volatile Description.@Nullable Source source;
+    private Description.@Nullable Source source;
+ private int writing;
     private long firstTimeInSegment;
-    private volatile int segment;
+    private volatile boolean begun;
+ private volatile int segment;
     private volatile int segmentLength;
     private volatile long writtenPosition;
     private volatile long syncedPosition;
+
+    /** What has been appended since the last sync began. They change under the monitor of {@link #written}. */
+    private volatile long waitingBytes;
+
+    private volatile long waitingPositions;
 
     /** Recovers a recording, or begins one. Nothing can be appended before {@link #begin}. */
     public Log(Disk disk, Segments segments, long segmentBytes) throws IOException {
@@ -68,6 +78,7 @@ public final class Log implements Closeable {
         synced = written.copy();
         firstSegment = Math.min(segments.first(segments.mark()), written.segment + 1);
         segment = tail.segment();
+ writing = segment;
         segmentLength = (int) Math.min(tail.offset(), Layout.MAX_SEGMENT_BYTES);
         writtenPosition = written.end;
         syncedPosition = written.end;
@@ -80,14 +91,14 @@ public final class Log implements Closeable {
         return written;
     }
 
-    /** Returns the number of the newest segment. */
+    /** Returns the number of the newest segment that has its name. */
     public int segment() {
         return segment;
     }
 
     /** Returns whether the newest segment is this log's own. */
     public boolean hasBegun() {
-        return source != null;
+        return begun;
     }
 
     public int segmentLength() {
@@ -103,74 +114,54 @@ public final class Log implements Closeable {
         return syncedPosition == writtenPosition;
     }
 
-    /** Begins a segment at a place, which is the end of the last block or the start of the next epoch. */
-    public void begin(Description.Source newSource, long topicId, Place start) throws IOException {
-        syncing.lock();
-        try {
-            sync();
-            prepare(Header.DESCRIPTION, start.position(), Description.BODY_BYTES);
-            next.epoch = start.epoch();
-            next.first = start.position();
-            next.topicId = topicId;
-            next.segment = segment + 1;
-            Description description = new Description(newSource, written.finish());
-            for (next.offset = 0; ; next.offset += Description.BLOCK_BYTES) {
-                description.encode(descriptions, next.offset + Header.BYTES);
-                seal(descriptions, next.offset);
-                if (next.nextOffset() == Description.BOTH_BYTES) {
-                    break;
-                }
-            }
-            Disk.File created = createSegment();
-            CloseHelper.quietCloseAll(file, index);
-            file = created;
-            index = new IndexWriter(disk, layout.index(next.segment));
-            firstTimeInSegment = 0;
-            noteWritten();
-            source = newSource;
-            synced.copyFrom(next);
-            writeMark();
-            syncedPosition = next.end;
-        } catch (DiskFull e) {
-            throw e;
-        } catch (IOException e) {
-            throw fail(e);
-        } finally {
-            syncing.unlock();
-        }
+    /** Returns whether the next sync will cover so many positions or bytes. */
+    public boolean hasWaiting(long positions, long bytes) {
+        return waitingPositions >= positions || waitingBytes >= bytes;
     }
 
-    private Disk.File createSegment() throws IOException {
-        Path path = layout.segment(next.segment);
-        Path draft = Layout.draftOf(path);
-        Disk.File created = null;
-        try {
-            try {
-                created = disk.create(draft);
-                created.write(descriptions.range(0, Description.BOTH_BYTES), 0);
-                created.sync();
-                disk.rename(draft, path);
-            } catch (IOException e) {
-                // The next try starts with a new file, so this is no second sync of the same pages.
-                throw fullOrElse(e);
-            }
-            disk.syncDirectory(layout.directory());
-            return created;
-        } catch (IOException e) {
-            CloseHelper.quietClose(created);
-            throw e;
-        }
+    /** Begins a segment at a place, which is the end of the last block or the start of the next epoch. */
+    public void begin(Description.Source newSource, long topicId, Place start) throws IOException {
+        draft(newSource, topicId, start);
+        sync();
     }
 
     /** Begins a new segment if this one has anything from before a time, so that retention can delete that. */
     public void rollIfOlder(long time) throws IOException {
         if (firstTimeInSegment != 0 && firstTimeInSegment < time) {
-            roll();
+            begin(Objects.requireNonNull(source), written.topicId, written.finish());
         }
     }
 
-    private void roll() throws IOException {
-        begin(Objects.requireNonNull(source), written.topicId, written.finish());
+    /** Makes appends go to a new file, which the next sync gives a segment's name. */
+    private void draft(Description.Source newSource, long topicId, Place start) throws IOException {
+        if (writing != segment) {
+            sync();
+        }
+        prepare(Header.DESCRIPTION, start.position(), Description.BODY_BYTES);
+        next.epoch = start.epoch();
+        next.first = start.position();
+        next.topicId = topicId;
+        next.segment = writing + 1;
+        Description description = new Description(newSource, written.finish());
+        for (int offset = 0; offset < Description.BOTH_BYTES; offset += Description.BLOCK_BYTES) {
+            next.offset = offset;
+            description.encode(descriptions, offset + Header.BYTES);
+            seal(descriptions, offset);
+        }
+        Disk.File created = null;
+        try {
+            created = disk.create(Layout.draftOf(layout.segment(next.segment)));
+            created.write(descriptions.range(0, Description.BOTH_BYTES), 0);
+        } catch (IOException e) {
+            CloseHelper.quietClose(created);
+            throw fullOrElse(e);
+        }
+        CloseHelper.quietClose(index);
+        index = new IndexWriter(disk, layout.index(next.segment));
+        writing = next.segment;
+        source = newSource;
+        firstTimeInSegment = 0;
+        noteWritten(created);
     }
 
     /**
@@ -182,8 +173,8 @@ public final class Log implements Closeable {
     void append(int kind, Bytes block, int bodyBytes, int messages, long end, long time) throws IOException {
         if (written.nextOffset() > Description.BOTH_BYTES
                 && (long) written.nextOffset() + Header.BYTES + bodyBytes > segmentBytes) {
-            roll();
-        }
+ draft(Objects.requireNonNull(source), written.topicId, written.finish());
+ }
         prepare(kind, end, bodyBytes);
         next.time = time;
         next.messages += messages;
@@ -198,8 +189,8 @@ public final class Log implements Closeable {
             open.truncate(next.offset);
             throw cause;
         }
-        noteWritten();
-        firstTimeInSegment = firstTimeInSegment == 0 ? time : firstTimeInSegment;
+        noteWritten(open);
+ firstTimeInSegment = firstTimeInSegment == 0 ? time : firstTimeInSegment;
         Objects.requireNonNull(index).add(next);
     }
 
@@ -217,12 +208,14 @@ public final class Log implements Closeable {
         next.encode(block, at);
     }
 
-    private void noteWritten() {
-        synchronized (written) {
-            written.copyFrom(next);
-        }
+    private void noteWritten(Disk.File to) {
+ synchronized (written) {
+ written.copyFrom(next);
+ file = to;
+ waitingBytes += next.bodyBytes;
+ waitingPositions += next.end - next.first;
+ }
         segmentLength = next.nextOffset();
-        segment = next.segment;
         writtenPosition = next.end;
     }
 
@@ -235,13 +228,21 @@ public final class Log implements Closeable {
         syncing.lock();
         try {
             checkSound();
+            Disk.File newest;
             synchronized (written) {
-                if (file == null || written.offset == synced.offset) {
+                newest = file;
+                if (newest == null || (written.segment == synced.segment && written.offset == synced.offset)) {
                     return;
-                }
-                synced.copyFrom(written);
+ }
+ synced.copyFrom(written);
+ waitingBytes = 0;
+ waitingPositions = 0;
             }
-            file.sync();
+            if (synced.segment == segment) {
+                newest.sync();
+            } else {
+                name(newest);
+            }
             writeMark();
             syncedPosition = synced.end;
         } catch (IOException e) {
@@ -249,6 +250,20 @@ public final class Log implements Closeable {
         } finally {
             syncing.unlock();
         }
+    }
+
+    private void name(Disk.File draft) throws IOException {
+        if (named != null) {
+            named.sync();
+            named.close();
+        }
+        named = draft;
+        draft.sync();
+        Path path = layout.segment(synced.segment);
+        disk.rename(Layout.draftOf(path), path);
+        disk.syncDirectory(layout.directory());
+        segment = synced.segment;
+        begun = true;
     }
 
     private void writeMark() throws IOException {
@@ -295,7 +310,7 @@ public final class Log implements Closeable {
                 mark.writeBoth();
             }
         } finally {
-            CloseHelper.quietCloseAll(file, index, mark);
+            CloseHelper.quietCloseAll(file, named, index, mark);
             syncing.unlock();
         }
     }

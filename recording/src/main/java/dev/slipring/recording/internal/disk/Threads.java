@@ -1,4 +1,4 @@
-package dev.slipring.recording.internal.record;
+package dev.slipring.recording.internal.disk;
 
 import java.util.concurrent.locks.LockSupport;
 
