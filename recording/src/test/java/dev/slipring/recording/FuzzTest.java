@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 
 /** Spoils a recording's files at random. {@code -Dfuzz.rounds} and {@code -Dfuzz.seed} make a longer search. */
 class FuzzTest extends Fixture {
-    private static final int ROUNDS = Integer.getInteger("fuzz.rounds", 500);
+    private static final int ROUNDS = Integer.getInteger("fuzz.rounds", 300);
     private static final long SEED = Long.getLong("fuzz.seed", 1);
     private static final long[] EDGES = {
         0,

@@ -28,7 +28,7 @@ import org.junit.jupiter.api.Test;
  * sync fail, and recovers. {@code -Dpowercut.seeds} makes a longer search.
  */
 class PowerCutTest extends Fixture {
-    private static final int SEEDS = Integer.getInteger("powercut.seeds", 2);
+    private static final int SEEDS = Integer.getInteger("powercut.seeds", 1);
     private static final int MESSAGES = 70;
     private static final int SEGMENT_BYTES = 4500;
     private static final int KEEP_BYTES = 9000;

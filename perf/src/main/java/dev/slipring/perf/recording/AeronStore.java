@@ -54,7 +54,7 @@ final class AeronStore implements Store {
                 .threadingMode(ArchiveThreadingMode.INVOKER)
                 .mediaDriverAgentInvoker(driver.sharedAgentInvoker())
                 .controlChannelEnabled(false)
-.archiveClientContext(new AeronArchive.Context().controlResponseChannel(IPC))
+                .archiveClientContext(new AeronArchive.Context().controlResponseChannel(IPC))
                 // Required, and opened only to replicate.
                 .replicationChannel("aeron:udp?endpoint=localhost:0");
         if (safe) {

@@ -13,12 +13,12 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** Chronicle Queue as it comes, with raw bytes in place of a wire format, read in place. */
 final class ChronicleStore implements Store {
     private final Path directory;
- private final ChronicleQueue queue;
+    private final ChronicleQueue queue;
     private final ExcerptAppender appender;
 
     ChronicleStore(Path directory) {
         this.directory = directory;
- queue = ChronicleQueue.singleBuilder(directory).build();
+        queue = ChronicleQueue.singleBuilder(directory).build();
         appender = queue.createAppender();
         appender.singleThreadedCheckDisabled(true);
     }
@@ -34,15 +34,15 @@ final class ChronicleStore implements Store {
 
     @Override
     public long replay(Tally tally, int count) {
- // A replay opens the files anew. Beside the appender it would find every page already mapped.
- queue.close();
- System.gc();
-        
+        // A replay opens the files anew. Beside the appender it would find every page already mapped.
+        queue.close();
+        System.gc();
+
         UnsafeBuffer view = new UnsafeBuffer();
         try (ChronicleQueue reopened = ChronicleQueue.singleBuilder(directory).build();
- ExcerptTailer tailer = reopened.createTailer()) {
+                ExcerptTailer tailer = reopened.createTailer()) {
             tailer.singleThreadedCheckDisabled(true);
-long start = System.nanoTime();
+            long start = System.nanoTime();
             while (tally.count() < count) {
                 try (DocumentContext document = tailer.readingDocument()) {
                     Bytes<?> bytes = Objects.requireNonNull(document.wire()).bytes();

@@ -28,8 +28,8 @@ public final class RecordingBenchmark implements Callable<Integer> {
             names = "--mib",
             paramLabel = "N",
             description =
-                    "MiB of 32 B messages in a round; twice that of 1 KiB. The disk needs 12 times it. Default: 256.")
-    private int mebibytes = 256;
+                    "MiB of 32 B messages in a round; twice that of 1 KiB. The disk needs 12 times it. Default: 192.")
+    private int mebibytes = 192;
 
     @Option(names = "--rounds", paramLabel = "N", description = "Rounds, after one to warm up. Default: 3.")
     private int rounds = 3;
@@ -42,7 +42,10 @@ public final class RecordingBenchmark implements Callable<Integer> {
     private CommandSpec command;
 
     private enum Part {
-        SHORT, LONG, SCALING, LIVE
+        SHORT,
+        LONG,
+        SCALING,
+        LIVE
     }
 
     @Override

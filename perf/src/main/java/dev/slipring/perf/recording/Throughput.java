@@ -60,8 +60,11 @@ final class Throughput {
     }
 
     /** Runs one round of so many messages. */
-    void round(int count, boolean counts) throws Exception {
+    void round(int messages, boolean counts) throws Exception {
         for (Contender contender : Contender.values()) {
+            // These two wait for a sync every few MiB, so a shorter run gives the same rate.
+            int count =
+                    contender == Contender.DEFAULT_TOPIC || contender == Contender.SAFE_AERON ? messages / 4 : messages;
             try (Store store = contender.open(memory, directory)) {
                 long start = System.nanoTime();
                 store.record(message, count);
@@ -90,7 +93,7 @@ final class Throughput {
             settle();
         }
         if (counts) {
-            plain.add(PlainFile.rate(directory, (long) (bytesPerMessage * count)));
+            plain.add(PlainFile.rate(directory, (long) (bytesPerMessage * messages)));
             settle();
         }
     }

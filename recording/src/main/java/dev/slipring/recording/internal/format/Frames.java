@@ -16,7 +16,7 @@ public final class Frames {
     public static final int RUN = -1;
     public static final int BATCH = -2;
     public static final int PAD = -3;
- public static final int WORD = Long.BYTES;
+    public static final int WORD = Long.BYTES;
     public static final int RUN_BYTES = 3 * WORD;
 
     private Frames() {}
@@ -58,8 +58,8 @@ public final class Frames {
             } else if (leftInBatch > 0) {
                 return false;
             } else if (length == PAD) {
- at += WORD;
- } else if (length == BATCH && value(word) > 1) {
+                at += WORD;
+            } else if (length == BATCH && value(word) > 1) {
                 leftInBatch = value(word);
                 at += WORD;
             } else if (length == RUN

@@ -8,7 +8,6 @@ import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.ring.internal.FixedBuffer;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
-import org.jspecify.annotations.Nullable;
 
 /** Walks the messages of a block that has been checked. It is the message that it is on, and that one's payload. */
 public final class BlockMessages extends PayloadView implements Message {
@@ -54,9 +53,9 @@ public final class BlockMessages extends PayloadView implements Message {
                 batchSize = Frames.value(word);
                 at += Frames.WORD;
             } else if (length == Frames.PAD) {
- at += Frames.WORD;
- } else {
- position = memory.getLong(at + Frames.WORD);
+                at += Frames.WORD;
+            } else {
+                position = memory.getLong(at + Frames.WORD);
                 time = memory.getLong(at + 2 * Frames.WORD);
                 at += Frames.RUN_BYTES;
             }

@@ -1,15 +1,15 @@
 package dev.slipring.recording.internal.read;
 
+import dev.slipring.client.SlipringException;
 import dev.slipring.client.internal.support.Backoff;
-import java.time.Duration;
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.recording.internal.format.Header;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.Queue;
-import dev.slipring.client.SlipringException;
-import dev.slipring.recording.internal.disk.Threads;
 import org.agrona.concurrent.OneToOneConcurrentArrayQueue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Copies the next stretches of a segment on a second thread, during a long read. While it is ahead it checks them too,
@@ -43,10 +43,10 @@ final class ReadAhead {
     }
 
     boolean isStarted() {
- return thread != null;
- }
+        return thread != null;
+    }
 
- /** Takes a window back and returns the next, if that has a range. Otherwise it stops, and returns null. */
+    /** Takes a window back and returns the next, if that has a range. Otherwise it stops, and returns null. */
     @Nullable
     Window exchange(Window used, long offset, int bytes) {
         while (thread != null && filled.isEmpty() && !ended) {

@@ -1,17 +1,14 @@
 package dev.slipring.recording.internal.read;
 
-import java.util.Objects;
 import dev.slipring.recording.internal.disk.ReadOnlyFile;
-import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.recording.internal.format.Header;
 import dev.slipring.recording.internal.format.Layout;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import org.agrona.BitUtil;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,18 +18,18 @@ import org.jspecify.annotations.Nullable;
 public final class SegmentReader implements Closeable {
     private static final int MIN_READ_BYTES = 32 << 10;
 
- /** After reading so much, with as much to come, a second thread is worth starting. */
- private static final int LONG_RUN_BYTES = 2 << 20;
+    /** After reading so much, with as much to come, a second thread is worth starting. */
+    private static final int LONG_RUN_BYTES = 2 << 20;
 
     /** That of the block last read. */
     public final Header header = new Header();
 
     private final Layout layout;
     private Window window = new Window(MIN_READ_BYTES);
- private @Nullable ReadAhead ahead;
+    private @Nullable ReadAhead ahead;
 
- /** How much has been read since the last break, or since a thread to read ahead was last considered. */
- private long run;
+    /** How much has been read since the last break, or since a thread to read ahead was last considered. */
+    private long run;
 
     private @Nullable ReadOnlyFile file;
     private Path path;
@@ -101,21 +98,19 @@ public final class SegmentReader implements Closeable {
         }
         run += Header.BYTES + header.bodyBytes;
         long next = header.nextOffset();
-        if (run >= LONG_RUN_BYTES && header.bodyBytes < Header.BLOCK_BYTES ) {
+        if (run >= LONG_RUN_BYTES && header.bodyBytes < Header.BLOCK_BYTES) {
             run = 0;
             if ((ahead == null || !ahead.isStarted())
                     && Runtime.getRuntime().availableProcessors() > 1
                     && ReadOnlyFile.lengthOf(path) - next >= LONG_RUN_BYTES) {
                 ahead = ahead == null ? new ReadAhead() : ahead;
                 // The next read is then for the first window.
- window.length = (int) (next - window.offset);
- ahead.start(new SegmentReader(layout, recording), segment, next);
+                window.length = (int) (next - window.offset);
+                ahead.start(new SegmentReader(layout, recording), segment, next);
             }
         }
         return true;
     }
-
-    
 
     /** Fills a window with whole blocks from an offset on, and perhaps checks them. Returns where they end. */
     long readWindow(Window target, long offset, boolean check) throws IOException {
@@ -186,10 +181,10 @@ public final class SegmentReader implements Closeable {
     /** Drops what was read ahead, which the recorder may not have finished writing at the time. */
     void forget() {
         window.forget();
- run = 0;
- if (ahead != null) {
- ahead.stop();
- }
+        run = 0;
+        if (ahead != null) {
+            ahead.stop();
+        }
     }
 
     private boolean fill(long offset, int bytes) throws IOException {

@@ -102,7 +102,7 @@ public final class Survey {
     public static long verify(Segments segments, Consumer<Gap> findings) throws IOException {
         long count = 0;
         Header previous = new Header();
-        
+
         try (BlockCursor cursor = fromStart(segments)) {
             cursor.stopAt(Tail.find(segments));
             Header header = cursor.header;

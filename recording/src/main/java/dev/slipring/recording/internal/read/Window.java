@@ -1,10 +1,10 @@
 package dev.slipring.recording.internal.read;
 
-import java.nio.ByteBuffer;
+import dev.slipring.recording.internal.disk.ReadOnlyFile;
 import dev.slipring.recording.internal.format.Bytes;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
-import dev.slipring.recording.internal.disk.ReadOnlyFile;
 
 /** A stretch of a segment, copied into memory. */
 final class Window {

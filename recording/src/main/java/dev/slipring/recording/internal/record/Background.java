@@ -1,8 +1,8 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.internal.admin.ProcessLock;
 import dev.slipring.recording.internal.disk.Disk;
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.WallClock;
 import dev.slipring.recording.internal.read.Segments;

@@ -124,7 +124,9 @@ final class Intake implements MessageHandler, AutoCloseable {
     int poll(Duration sleep) throws IOException, InterruptedException {
         BlockBuilder builder = begin();
         // One sync of the whole ring would leave the disk idle afterwards, until publishers had refilled it.
-        if (slot != null && !log.isSynced() && log.hasWaiting(source.options().cells() / 2, source.options().arenaBytes() / 2)) {
+        if (slot != null
+                && !log.isSynced()
+                && log.hasWaiting(source.options().cells() / 2, source.options().arenaBytes() / 2)) {
             return 0;
         }
         builder.tick();

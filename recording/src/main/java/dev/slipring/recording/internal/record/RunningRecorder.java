@@ -1,6 +1,5 @@
 package dev.slipring.recording.internal.record;
 
-import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
@@ -11,6 +10,7 @@ import dev.slipring.recording.Recorder;
 import dev.slipring.recording.RecorderStatus;
 import dev.slipring.recording.internal.disk.Disk;
 import dev.slipring.recording.internal.disk.LocalDisk;
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.WallClock;
 import dev.slipring.recording.internal.read.Segments;

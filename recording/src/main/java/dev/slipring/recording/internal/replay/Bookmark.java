@@ -1,11 +1,11 @@
 package dev.slipring.recording.internal.replay;
 
-import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.admin.ProcessLock;
 import dev.slipring.recording.internal.disk.Disk;
 import dev.slipring.recording.internal.disk.LocalDisk;
+import dev.slipring.recording.internal.disk.Threads;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Header;
 import dev.slipring.recording.internal.format.Layout;

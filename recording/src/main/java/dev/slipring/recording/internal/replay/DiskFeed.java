@@ -157,10 +157,10 @@ final class DiskFeed implements Closeable {
     private int deliver(BlockMessages message, MessageHandler handler, int most) {
         long stop = progress.epoch == until.epoch() ? until.position() : Long.MAX_VALUE;
         int count = 0;
- // Never taken back: the memory lasts for as long as the view.
- message.lend();
- while (count < most && !closed.getAsBoolean()) {
- if (!onMessage && !message.advance()) {
+        // Never taken back: the memory lasts for as long as the view.
+        message.lend();
+        while (count < most && !closed.getAsBoolean()) {
+            if (!onMessage && !message.advance()) {
                 inBlock = false;
                 progress.reach(Math.min(header.end, stop));
                 break;

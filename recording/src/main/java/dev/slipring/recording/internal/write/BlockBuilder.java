@@ -1,6 +1,5 @@
 package dev.slipring.recording.internal.write;
 
-import org.agrona.DirectBuffer;
 import dev.slipring.client.Message;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Frames;
@@ -8,6 +7,7 @@ import dev.slipring.recording.internal.format.Header;
 import dev.slipring.ring.internal.FixedBuffer;
 import java.io.IOException;
 import java.util.function.LongSupplier;
+import org.agrona.DirectBuffer;
 
 /**
  * Gathers messages into blocks, and appends those. A block ends only between entries, so a batch stays whole. A call
@@ -18,17 +18,17 @@ public final class BlockBuilder {
     private static final int OVERHEAD_BYTES = Frames.RUN_BYTES + Frames.WORD;
 
     /** A block that ends this close to a boundary is padded up to it. */
- private static final int MAX_PADDING_BYTES = 2048;
+    private static final int MAX_PADDING_BYTES = 2048;
 
- private static final int SHORT_BYTES = 64;
+    private static final int SHORT_BYTES = 64;
 
- private final Log log;
+    private final Log log;
     private final LongSupplier clock;
     private Bytes block = new Bytes(Header.BLOCK_BYTES);
     private int used = Header.BYTES;
 
- /** The length at which the block is full. */
- private int limit;
+    /** The length at which the block is full. */
+    private int limit;
 
     /** The entries that are complete: where they end in the block and in the topic, and their number of messages. */
     private int wholeBytes = Header.BYTES;
@@ -52,7 +52,7 @@ public final class BlockBuilder {
         this.clock = clock;
         this.wholeEnd = log.last().end;
         this.time = log.last().time;
- this.limit = toBoundary();
+        this.limit = toBoundary();
     }
 
     /** Returns the position below which all has been added. */
@@ -74,7 +74,7 @@ public final class BlockBuilder {
         int length = message.length();
         int bytes = Frames.bytes(length);
         if (used + bytes + OVERHEAD_BYTES > limit) {
- makeRoom(bytes + OVERHEAD_BYTES);
+            makeRoom(bytes + OVERHEAD_BYTES);
         }
         FixedBuffer memory = block.memory;
         long position = message.position();
@@ -151,7 +151,7 @@ public final class BlockBuilder {
         time = Math.max(time, clock.getAsLong());
         log.append(Header.GAP, block, 0, 0, to, time);
         wholeEnd = to;
- limit = toBoundary();
+        limit = toBoundary();
     }
 
     /** Appends the entries that are complete. */

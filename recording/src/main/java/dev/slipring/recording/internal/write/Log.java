@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  * The end of a recording, for the holder of its lock. One thread appends, and any other may sync.
  *
  * <p>Two orders make it safe from a power cut. A segment is wholly synced before the next gets its name, so only the
- * newest can be torn; meanwhile appends go to a draft, which a kill discards with nothing in it acknowledged. And the mark is written after the sync that it speaks of.
+ * newest can be torn; meanwhile appends go to a draft, which a kill discards with nothing in it acknowledged. And the
+ * mark is written after the sync that it speaks of.
  */
 public final class Log implements Closeable {
     private final Disk disk;
@@ -38,23 +39,23 @@ public final class Log implements Closeable {
     /** The last block written. The appending thread changes it under its monitor, and reads it without. */
     private final Header written;
 
- /** The file that has that block, under the same rule. */
- private Disk.@Nullable File file;
+    /** The file that has that block, under the same rule. */
+    private Disk.@Nullable File file;
 
     /** Guards what follows, down to {@link #failure}. Fair, because the syncing thread comes straight back. */
     private final Lock syncing = new ReentrantLock(true);
 
     private final Header synced;
     private int firstSegment;
- private Disk.@Nullable File named;
+    private Disk.@Nullable File named;
     private @Nullable IOException failure;
 
     private @Nullable IndexWriter index;
     private Description.@Nullable Source source;
- private int writing;
+    private int writing;
     private long firstTimeInSegment;
     private volatile boolean begun;
- private volatile int segment;
+    private volatile int segment;
     private volatile int segmentLength;
     private volatile long writtenPosition;
     private volatile long syncedPosition;
@@ -78,7 +79,7 @@ public final class Log implements Closeable {
         synced = written.copy();
         firstSegment = Math.min(segments.first(segments.mark()), written.segment + 1);
         segment = tail.segment();
- writing = segment;
+        writing = segment;
         segmentLength = (int) Math.min(tail.offset(), Layout.MAX_SEGMENT_BYTES);
         writtenPosition = written.end;
         syncedPosition = written.end;
@@ -173,8 +174,8 @@ public final class Log implements Closeable {
     void append(int kind, Bytes block, int bodyBytes, int messages, long end, long time) throws IOException {
         if (written.nextOffset() > Description.BOTH_BYTES
                 && (long) written.nextOffset() + Header.BYTES + bodyBytes > segmentBytes) {
- draft(Objects.requireNonNull(source), written.topicId, written.finish());
- }
+            draft(Objects.requireNonNull(source), written.topicId, written.finish());
+        }
         prepare(kind, end, bodyBytes);
         next.time = time;
         next.messages += messages;
@@ -190,7 +191,7 @@ public final class Log implements Closeable {
             throw cause;
         }
         noteWritten(open);
- firstTimeInSegment = firstTimeInSegment == 0 ? time : firstTimeInSegment;
+        firstTimeInSegment = firstTimeInSegment == 0 ? time : firstTimeInSegment;
         Objects.requireNonNull(index).add(next);
     }
 
@@ -209,12 +210,12 @@ public final class Log implements Closeable {
     }
 
     private void noteWritten(Disk.File to) {
- synchronized (written) {
- written.copyFrom(next);
- file = to;
- waitingBytes += next.bodyBytes;
- waitingPositions += next.end - next.first;
- }
+        synchronized (written) {
+            written.copyFrom(next);
+            file = to;
+            waitingBytes += next.bodyBytes;
+            waitingPositions += next.end - next.first;
+        }
         segmentLength = next.nextOffset();
         writtenPosition = next.end;
     }
@@ -233,10 +234,10 @@ public final class Log implements Closeable {
                 newest = file;
                 if (newest == null || (written.segment == synced.segment && written.offset == synced.offset)) {
                     return;
- }
- synced.copyFrom(written);
- waitingBytes = 0;
- waitingPositions = 0;
+                }
+                synced.copyFrom(written);
+                waitingBytes = 0;
+                waitingPositions = 0;
             }
             if (synced.segment == segment) {
                 newest.sync();
