@@ -1,9 +1,11 @@
 package dev.slipring.recording;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.Message;
 import dev.slipring.client.Publisher;
+import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.TopicOptions;
@@ -182,6 +184,25 @@ class RecorderTest extends Fixture {
         restore(copyTopic());
         recordSegment(10, 10);
         assertThat(replay(ALL)).isEqualTo(numbers(0, 25));
+        assertThat(gaps).isEmpty();
+    }
+
+    @Test
+    void aTopicThatIsResizedAfterAnUnacknowledgedWriteIsNoBreak() throws Exception {
+        createTopic(SMALL);
+        FaultyDisk disk = new FaultyDisk();
+        Recorder failing = recordOn(disk, LOSSLESS);
+        publishAndSync(10, 100);
+        disk.failNextSync = true;
+        publish(10, 100);
+        assertThatThrownBy(failing::await).isInstanceOf(SlipringException.class);
+        topic.close();
+        store.rebuild(TOPIC, old -> old.cells(256).cellSize(128));
+        attach();
+        try (Recorder recorder = record()) {
+            publishAndSync(10, 100);
+        }
+        assertThat(replay(ALL)).isEqualTo(numbers(0, 30));
         assertThat(gaps).isEmpty();
     }
 
