@@ -28,11 +28,13 @@ import picocli.CommandLine.Parameters;
         })
 public final class ServiceBenchmark implements Callable<Integer> {
     private static final long SLICE_NANOS = 50_000_000;
+    private static final int DEATHS = 7;
+    private static final int DEATH_MILLIS = 100;
 
     @Parameters(
             paramLabel = "STYLE",
             converter = StyleConverter.class,
-            description = "spinning, asleep, blocking or pipelined. Default: all.")
+            description = "spinning, asleep, blocking or pipelined. Default: all, and a server's death.")
     List<Style> styles = List.of();
 
     @Option(names = "--rounds", paramLabel = "N", description = "Slices of each contender. Default: ${DEFAULT-VALUE}.")
@@ -69,16 +71,37 @@ public final class ServiceBenchmark implements Callable<Integer> {
                 allMet &= report(style, target, nanos);
             }
         }
+        if (styles.isEmpty()) {
+            allMet &= measureDeaths();
+        }
         return allMet ? 0 : 1;
     }
 
-    private Map<Rival, Series> measure(Style style) throws IOException, InterruptedException {
+    private boolean measureDeaths() throws IOException, InterruptedException {
+        try (Workspace workspace = newWorkspace()) {
+            Series millis = DeadServer.measure(workspace.path(), DEATHS, jvmFlags);
+            boolean met = millis.quantile(1) <= DEATH_MILLIS;
+            System.out.printf(
+                    Locale.ROOT,
+                    "| server killed | known after %.0f ms, at worst %.0f ms | | | <= %d ms | %s |%n",
+                    millis.median(),
+                    millis.quantile(1),
+                    DEATH_MILLIS,
+                    met ? "yes" : "no");
+            return met;
+        }
+    }
+
+    private static Workspace newWorkspace() throws IOException {
         Path memory = Path.of("/dev/shm");
+        return new Workspace(Files.isWritable(memory) ? memory : Path.of(System.getProperty("java.io.tmpdir")));
+    }
+
+    private Map<Rival, Series> measure(Style style) throws IOException, InterruptedException {
         Map<Rival, Crew> crews = new EnumMap<>(Rival.class);
         crews.put(Rival.SERVICE, new Crew(jvmFlags));
         style.targets.forEach(target -> crews.put(target.rival(), new Crew(jvmFlags)));
-        try (Workspace workspace =
-                new Workspace(Files.isWritable(memory) ? memory : Path.of(System.getProperty("java.io.tmpdir")))) {
+        try (Workspace workspace = newWorkspace()) {
             try {
                 for (Map.Entry<Rival, Crew> crew : crews.entrySet()) {
                     start(crew.getValue(), style, crew.getKey(), workspace.path());
