@@ -51,7 +51,7 @@ public interface Caller extends AutoCloseable {
     /** As {@link #poll(Consumer, int)}, but sleeps until a call has ended. Returns 0 if the time runs out. */
     int poll(Consumer<Response> handler, int limit, Duration timeout) throws InterruptedException;
 
-    /** Returns how many calls can be under way at once: 256, or fewer if the maximum length is above 3 MiB. */
+    /** Returns how many calls can be under way at once: 256, or fewer if the maximum length is above 3.9 MiB. */
     int maxInFlight();
 
     /**
