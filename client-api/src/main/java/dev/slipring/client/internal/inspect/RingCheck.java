@@ -57,6 +57,7 @@ final class RingCheck {
     /** No stamp is ahead of tail, and no reader can be left waiting at a hole. */
     private void checkStamps() {
         long writeHint = ring.writeHint();
+        long published = Math.max(writeHint, endOfEntries());
         long head = ring.head();
         for (long position = head; position < head + ring.cells(); position++) {
             long stamp = ring.stamp(position);
@@ -69,10 +70,20 @@ final class RingCheck {
                 findings.problem("position " + position + " has the stamp of a later lap, " + hex(stamp));
             } else if (ahead == 0 && position >= writeHint && position >= ring.tail()) {
                 findings.problem("position " + position + " has a stamp, and was never taken");
-            } else if (ahead < 0 && position < writeHint && position >= ring.overtaken()) {
+            } else if (ahead < 0 && position < published && position >= ring.overtaken()) {
                 findings.problem("position " + position + " has no stamp, and readers would wait there for ever");
             }
         }
+    }
+
+    /** Returns the position after the newest ready stamp. */
+    private long endOfEntries() {
+        long end = ring.tail();
+        long head = ring.head();
+        while (end > head && !Stamp.matches(ring.stamp(end - 1), ring.readyStamp(end - 1))) {
+            end--;
+        }
+        return end > head ? end : 0;
     }
 
     /** Tail is read before head, so the entries between them were all kept at one moment, and cannot share bytes. */

@@ -97,12 +97,13 @@ final class SubscriptionCheck {
         long head = ring.head();
         long cursor = gates.cursor(row.slot());
         long next = row.state() == SubscriptionTable.GROUP ? leases.nextPosition(row.slot()) : cursor;
-        long write = ring.write();
-        if (cursor < head || cursor > write) {
-            return "has its cursor at " + cursor + ", not between head " + head + " and write " + write;
+        // Not write: a stopped disputer can make that fall behind an entry that was delivered.
+        long tail = ring.tail();
+        if (cursor < head || cursor > tail) {
+            return "has its cursor at " + cursor + ", not between head " + head + " and tail " + tail;
         }
-        if (next < cursor || next > write) {
-            return "takes position " + next + " next, not between its cursor " + cursor + " and write " + write;
+        if (next < cursor || next > tail) {
+            return "takes position " + next + " next, not between its cursor " + cursor + " and tail " + tail;
         }
         int index = row.state() == SubscriptionTable.DURABLE ? topic.subscriptions.progress(row.slot(), cursor) : 0;
         if (index > 0 && index >= messagesIn(ring.cellOffset(cursor)) && ring.stillKept(cursor)) {

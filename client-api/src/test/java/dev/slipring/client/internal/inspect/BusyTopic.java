@@ -20,6 +20,9 @@ import dev.slipring.reclaim.internal.PageTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import dev.slipring.client.Claim;
+import dev.slipring.ring.internal.Cell;
 
 /** A small topic, some laps old, in which every kind of client is open and every kind of structure is in use. */
 final class BusyTopic implements AutoCloseable {
@@ -48,20 +51,29 @@ final class BusyTopic implements AutoCloseable {
     final List<RetainedMessage> retained = new ArrayList<>();
 
     // The positions of a batch in the arena, a record of several pages, a short record and an inline message.
+    // In wide cells, the batch and the short record are inline too.
     final long batch;
     final long large;
     final long small;
     final long inline;
 
     BusyTopic(Path directory) {
-        new TopicStore(directory).create(NAME, OPTIONS, Sharing.PRIVATE);
+        this(directory, Cell.MIN_BYTES);
+    }
+
+    BusyTopic(Path directory, int cellSize) {
+        new TopicStore(directory).create(NAME, OPTIONS.cellSize(cellSize), Sharing.PRIVATE);
         slipring = Slipring.connect(directory);
         topic = slipring.attach(NAME);
         shared = ((AttachedTopic) topic).shared();
         publisher = topic.publisher();
+        // While another thread's claim has the publisher's own lane, these go through a spare one.
+        Claim claim = CompletableFuture.supplyAsync(() -> publisher.tryClaim(8), task -> new Thread(task).start())
+                .join();
         for (int i = 0; i < 40; i++) {
             publisher.tryPublish(i % 4, new byte[i * 20]);
         }
+        claim.abort();
         open(SubscriptionOptions.lossless());
         Subscription durable = open(SubscriptionOptions.durable("durable").fromLatest());
         Subscription worker = open(SubscriptionOptions.group("group").fromLatest());

@@ -55,7 +55,11 @@ class CheckerTest {
 
     @BeforeEach
     void openSoundTopic() {
-        busy = new BusyTopic(directory);
+        open(new BusyTopic(directory));
+    }
+
+    private void open(BusyTopic opened) {
+        busy = opened;
         // A view of its own: a sweep by the housekeeper must not mend or meet what is planted.
         topic = copyOf(busy.shared);
         ring = topic.ring;
@@ -106,6 +110,26 @@ class CheckerTest {
         finds("readers would wait there for ever", cell, Stamp.ready(lap - 1, 1));
         finds("impossible stamp", cell, Stamp.hole(lap) | 1);
         finds("impossible stamp", cell, Stamp.ready(lap, Stamp.MAX_LANE));
+    }
+
+    @Test
+    void findsAHoleThatHidesLaterEntriesFromReaders() {
+        finds("readers would wait there for ever", () -> {
+            topic.buffer.putLong(busy.cursorsOffset() + RingLayout.WRITE, busy.inline);
+            topic.buffer.putLong(ring.cellOffset(busy.inline), Stamp.hole(ring.lap(busy.inline) - 1));
+        });
+    }
+
+    @Test
+    void findsFaultsInsideWideCells(@TempDir Path another) {
+        busy.close();
+        open(new BusyTopic(another, 256));
+        int batch = ring.cellOffset(busy.batch);
+        finds("its 3 messages", batch + Cell.BODY_OFFSET + 112, Entries.header(3, 200));
+        finds("where no record can lie", () -> {
+            topic.buffer.putLong(batch + Cell.HEADER_OFFSET, Entries.header(0, 256 - Cell.BODY_OFFSET + 1));
+            topic.buffer.putLong(batch + Cell.BODY_OFFSET, -64);
+        });
     }
 
     @Test

@@ -37,6 +37,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -85,13 +87,14 @@ class FuzzTest {
         log.setLevel(null);
     }
 
-    @Test
+    @ParameterizedTest(name = "cells of {0} bytes")
+    @ValueSource(ints = {64, 256})
     @Timeout(value = 1, unit = TimeUnit.DAYS)
-    void damageBeforeAttachingGivesOnlyErrorsThatNameTheTopic() throws Exception {
+    void damageBeforeAttachingGivesOnlyErrorsThatNameTheTopic(int cellSize) throws Exception {
         byte[] image;
         Mutator mutator;
         Path file = new TopicDirectory(directory).topicPath(BusyTopic.NAME);
-        try (BusyTopic busy = new BusyTopic(directory)) {
+        try (BusyTopic busy = new BusyTopic(directory, cellSize)) {
             // In the image all these clients are dead, and wait to be cleaned up after.
             image = Files.readAllBytes(file);
             mutator = new Mutator(busy);
@@ -116,7 +119,7 @@ class FuzzTest {
     @Timeout(value = 1, unit = TimeUnit.DAYS)
     void damageUnderOpenClientsGivesOnlyErrorsThatNameTheTopic() throws Exception {
         forEachSeed(() -> {
-            BusyTopic busy = new BusyTopic(directory);
+            BusyTopic busy = new BusyTopic(directory, 64 << random.nextInt(4));
             publishers.add(busy.publisher);
             subscriptions.addAll(busy.subscriptions);
             new Mutator(busy).damage(busy.shared.buffer, random);

@@ -8,6 +8,8 @@ import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.ArenaLayout;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.reclaim.internal.PageTable;
+import dev.slipring.ring.internal.Cell;
+import dev.slipring.ring.internal.ClaimWord;
 import dev.slipring.ring.internal.Gates;
 import dev.slipring.ring.internal.Lanes;
 import dev.slipring.ring.internal.Ring;
@@ -71,8 +73,11 @@ final class Mutator {
                 0,
                 8,
                 16);
-        long batch = Entries.referenceIn(topic.memory, topic.ring.cellOffset(busy.batch));
-        add(topic.arena.offsetOf(batch, 0), 1, 0, 0, 40, 112);
+        int cell = topic.ring.cellOffset(busy.batch);
+        int batch = layout.isInline(Entries.length(Entries.headerIn(topic.memory, cell)))
+                ? cell + Cell.BODY_OFFSET
+                : topic.arena.offsetOf(Entries.referenceIn(topic.memory, cell), 0);
+        add(batch, 1, 0, 0, 40, 112);
     }
 
     private void add(int start, int slots, int slotBytes, int... fields) {
@@ -104,13 +109,14 @@ final class Mutator {
 
     private static long mutate(long word, long neighbour, SplittableRandom random) {
         int shift = FIELD_SHIFTS[random.nextInt(FIELD_SHIFTS.length)];
-        return switch (random.nextInt(7)) {
+        return switch (random.nextInt(8)) {
             case 0 -> word ^ 1L << random.nextInt(Long.SIZE);
             case 1 -> word + (random.nextLong(-3, 4) << shift);
             case 2 -> word + (random.nextLong(-40, 41) << shift);
             case 3 -> EXTREMES[random.nextInt(EXTREMES.length)] - random.nextInt(2) * random.nextInt(20);
             case 4 -> random.nextInt(256);
             case 5 -> neighbour;
+            case 6 -> ClaimWord.of(random.nextInt(8), random.nextInt(24, 56));
             default -> random.nextLong();
         };
     }
