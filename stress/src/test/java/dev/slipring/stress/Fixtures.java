@@ -4,6 +4,7 @@ import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.FixedBuffer;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.RingLayout;
+import dev.slipring.ring.internal.RingWriter;
 import java.nio.ByteBuffer;
 import org.agrona.concurrent.AtomicBuffer;
 
@@ -19,5 +20,21 @@ final class Fixtures {
 
     static Ring ring(AtomicBuffer memory) {
         return new Ring(memory, RING, 0, IllegalStateException::new);
+    }
+
+    /** Publishes a number as the header, and its complement as the body. */
+    static long offer(RingWriter writer, long number) {
+        return writer.offer(number, ~number);
+    }
+
+    /** Settles a position, and returns its entry's number or what else is there. */
+    static String read(Ring ring, AtomicBuffer memory, long position) {
+        int state = ring.settle(position);
+        if (state != Ring.ENTRY) {
+            return state == Ring.EMPTY ? "empty" : state == Ring.HOLE ? "hole" : "unsettled";
+        }
+        int cell = ring.cellOffset(position);
+        long number = memory.getLong(cell + Cell.HEADER_OFFSET);
+        return memory.getLong(cell + Cell.BODY_OFFSET) == ~number ? Long.toString(number) : "torn";
     }
 }

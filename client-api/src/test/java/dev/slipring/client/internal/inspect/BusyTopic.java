@@ -2,6 +2,7 @@ package dev.slipring.client.internal.inspect;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.slipring.client.Claim;
 import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.RetainedMessage;
@@ -17,12 +18,11 @@ import dev.slipring.client.internal.file.TopicLayout;
 import dev.slipring.client.internal.lastvalue.LastValueWriter;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.reclaim.internal.PageTable;
+import dev.slipring.ring.internal.Cell;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import dev.slipring.client.Claim;
-import dev.slipring.ring.internal.Cell;
 
 /** A small topic, some laps old, in which every kind of client is open and every kind of structure is in use. */
 final class BusyTopic implements AutoCloseable {

@@ -16,12 +16,15 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.steps.StepLedger;
 import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
+import dev.slipring.client.internal.steps.StepWorld;
 import dev.slipring.client.internal.subscribe.Reader;
+import dev.slipring.ring.internal.Cell;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PublisherStepTest extends StepScenarios {
     enum Operation {
@@ -87,6 +90,30 @@ class PublisherStepTest extends StepScenarios {
                 world.check();
             });
             world.flow(2 * CELLS);
+        });
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {128, 512})
+    void publisherStoppedBetweenTheLinesOfAWideCellTearsNothing(int cellSize) {
+        explore(StepWorld.TINY.cellSize(cellSize), () -> {
+            int body = cellSize - Cell.BODY_OFFSET;
+            boolean exclusive = maybe("exclusive");
+            StepProcess actor = world.actor();
+            TopicPublisher publisher = actor.publisher(exclusive);
+            prepare(publisher, History.FULL_RING);
+            Reader laggard = world.others.subscribe(lossy().fromEarliest());
+            int[] lengths = maybe("batch") ? new int[] {INLINE, INLINE} : new int[] {choose(body, body + 1)};
+            pauseOrKill(actor, () -> world.ledger.offer(publisher, lengths), () -> {
+                world.inbox().readAll(laggard);
+                if (!exclusive || actor.isDead()) {
+                    world.publishWith(world.others.publisher(false));
+                    for (int i = 0; i < 2 * CELLS; i++) {
+                        world.publish(body);
+                    }
+                }
+            });
+            world.inbox().readAll(laggard);
         });
     }
 

@@ -115,6 +115,11 @@ public final class StepLedger {
         return tags;
     }
 
+    /** Returns the position of the newest entry that anybody has vouched for, or -1. */
+    public long lastPosition() {
+        return byPosition.isEmpty() ? -1 : byPosition.lastKey();
+    }
+
     public List<Integer> tagsFrom(long position) {
         return tagsBetween(position, Long.MAX_VALUE);
     }

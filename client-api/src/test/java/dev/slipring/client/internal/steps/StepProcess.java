@@ -58,6 +58,7 @@ public final class StepProcess implements Liveness {
 
     /** Comes before each access to shared memory and each call on the lock file. */
     public void step(boolean store) {
+        StepThread.beforeStep();
         if (beforeNextStep != null) {
             beforeNextStep.run();
             beforeNextStep = null;

@@ -2,23 +2,23 @@ package dev.slipring.client.internal.steps;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.slipring.client.internal.file.SideFiles;
-import dev.slipring.client.internal.os.Access;
-import java.nio.ByteBuffer;
+import dev.slipring.client.TopicOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.agrona.concurrent.AtomicBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Runs a scenario once for each step at which its actors can be stopped, each fate, and each of its own choices.
  *
- * <p>There is one thread: while an actor is paused, the others run inside its access to the buffer. So a run is
- * deterministic and sequentially consistent, and a failure comes with the choices that lead to it.
+ * <p>While an actor is paused, the others run inside its access to the buffer; or they take turns as
+ * {@link StepThread}s. So a run is deterministic and sequentially consistent, and a failure comes with the choices that
+ * lead to it.
  */
 @Timeout(value = 3, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 public abstract class StepScenarios {
@@ -42,31 +42,36 @@ public abstract class StepScenarios {
     private Throwable failure;
 
     public final void explore(Runnable scenario) {
-        AtomicBuffer memory = new UnsafeBuffer(
-                ByteBuffer.allocateDirect(StepWorld.HEADER.layout().fileBytes()));
+        explore(StepWorld.TINY, scenario);
+    }
+
+    public final void explore(TopicOptions options, Runnable scenario) {
+        AtomicBuffer memory = StepWorld.memoryFor(options);
         schedule = new StepSchedule();
         int runs = 0;
         do {
             runs++;
-            Throwable failed = run(scenario, memory);
+            Throwable failed = run(scenario, options, memory);
             if (failed != null) {
                 story = new ArrayList<>();
                 schedule.rewind();
-                run(scenario, memory);
+                run(scenario, options, memory);
                 throw new AssertionError("run " + runs + " " + story + ": " + failed.getMessage(), failed);
             }
         } while (schedule.advance());
         assertThat(stops).as("stops in the middle of an action").isGreaterThan(1);
     }
 
-    private Throwable run(Runnable scenario, AtomicBuffer memory) {
+    private Throwable run(Runnable scenario, TopicOptions options, AtomicBuffer memory) {
         failure = null;
-        world = new StepWorld(memory, new SideFiles(directory, "steps", Access.PRIVATE));
+        world = new StepWorld(options, memory, directory);
         try {
             scenario.run();
             world.finish();
         } catch (RuntimeException | AssertionError e) {
             return failure == null ? e : failure;
+        } finally {
+            world.killThreads();
         }
         return failure;
     }
@@ -102,6 +107,17 @@ public abstract class StepScenarios {
     /** Kills an actor after one of an action's stores, or at its end. */
     public final void kill(StepProcess actor, Runnable action) {
         stop(actor, action, () -> {}, false, true);
+    }
+
+    /** Lets a thread take no step, one, two, and so on to its end, in one run or another. */
+    public final void advance(StepThread thread) {
+        StepSchedule.Choice point = schedule.next();
+        thread.run(point.value);
+        point.hasNext = !thread.isDone();
+        stops += point.hasNext ? 1 : 0;
+        if (story != null) {
+            tell(point.value, Arrays.stream(thread.stack()));
+        }
     }
 
     private void stop(StepProcess actor, Runnable action, Runnable meanwhile, boolean mayResume, boolean mayDie) {
@@ -155,16 +171,19 @@ public abstract class StepScenarios {
 
     private void tellWhere(int step) {
         if (story != null) {
-            List<String> frames = StackWalker.getInstance()
-                    .walk(stack -> stack.dropWhile(
-                                    frame -> frame.getMethodName().equals("tellWhere"))
-                            .takeWhile(frame -> !frame.getMethodName().equals("stop"))
-                            .filter(frame -> frame.getFileName() != null
-                                    && !frame.getFileName().contains("Step"))
-                            .limit(3)
-                            .map(frame -> frame.getFileName() + ":" + frame.getLineNumber())
-                            .toList());
-            story.add("step " + step + (frames.isEmpty() ? "" : " at " + String.join(" < ", frames)));
+            tell(
+                    step,
+                    Arrays.stream(new Throwable().getStackTrace())
+                            .takeWhile(frame -> !frame.getMethodName().equals("stop")));
         }
+    }
+
+    private void tell(int step, Stream<StackTraceElement> stack) {
+        List<String> frames = stack.filter(frame -> frame.getClassName().startsWith("dev.slipring")
+                        && !frame.getClassName().contains("Step"))
+                .limit(3)
+                .map(frame -> frame.getFileName() + ":" + frame.getLineNumber())
+                .toList();
+        story.add("step " + step + (frames.isEmpty() ? "" : " at " + String.join(" < ", frames)));
     }
 }

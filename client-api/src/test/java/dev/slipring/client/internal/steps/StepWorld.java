@@ -10,15 +10,20 @@ import dev.slipring.client.internal.file.SideFiles;
 import dev.slipring.client.internal.file.TopicHeader;
 import dev.slipring.client.internal.file.TopicLayout;
 import dev.slipring.client.internal.inspect.Checker;
+import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.client.internal.subscribe.Joiner;
 import dev.slipring.client.internal.subscribe.Reader;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
+import dev.slipring.ring.internal.Ring;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import org.agrona.concurrent.AtomicBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** One run of a scenario: a tiny topic, the processes on it, and the traffic that bystanders make. */
 public final class StepWorld {
@@ -28,16 +33,13 @@ public final class StepWorld {
     public static final int SMALL = 1500;
 
     /** Sixteen pages, of which a message may take four. */
-    public static final TopicHeader HEADER = new TopicHeader(
-            1,
-            new TopicLayout(
-                    TopicOptions.defaults()
-                            .cells(CELLS)
-                            .arenaBytes(16 * PAGE)
-                            .maxPublishers(4)
-                            .maxSubscriptions(4)
-                            .maxRetained(2),
-                    PAGE));
+    public static final TopicOptions TINY = TopicOptions.defaults()
+            .cells(CELLS)
+            .cellSize(64)
+            .arenaBytes(16 * PAGE)
+            .maxPublishers(4)
+            .maxSubscriptions(4)
+            .maxRetained(2);
 
     /** Enough entries of {@link #MIX} to go round the ring three times and the arena twice. */
     public static final int LAPS = 3 * CELLS;
@@ -51,20 +53,44 @@ public final class StepWorld {
     /** A process that is never stopped. */
     public final StepProcess others;
 
+    private final TopicHeader header;
     private final AtomicBuffer memory;
     private final SideFiles sideFiles;
     private final StepLocks locks = new StepLocks();
     private final List<StepProcess> processes = new ArrayList<>();
+    private final List<StepThread> threads = new ArrayList<>();
     private final List<Runnable> followers = new ArrayList<>();
     private final List<Runnable> finalChecks = new ArrayList<>();
     private TopicPublisher publisher;
     private int mixed;
 
-    public StepWorld(AtomicBuffer memory, SideFiles sideFiles) {
+    /** Makes an empty topic in memory from {@link #memoryFor}. */
+    public StepWorld(TopicOptions options, AtomicBuffer memory, Path directory) {
         memory.setMemory(0, memory.capacity(), (byte) 0);
+        this.header = new TopicHeader(1, new TopicLayout(options, PAGE));
         this.memory = memory;
-        this.sideFiles = sideFiles;
+        this.sideFiles = new SideFiles(directory, "steps", Access.PRIVATE);
         this.others = start(false);
+    }
+
+    public static AtomicBuffer memoryFor(TopicOptions options) {
+        return new UnsafeBuffer(ByteBuffer.allocateDirect(new TopicLayout(options, PAGE).fileBytes()));
+    }
+
+    /** Returns a thread of a process that has yet to take the first step of an action. */
+    public StepThread thread(StepProcess process, Runnable action) {
+        StepThread thread = new StepThread(process, action);
+        threads.add(thread);
+        return thread;
+    }
+
+    public void finishThreads() {
+        threads.forEach(StepThread::finish);
+    }
+
+    /** Ends the threads that a failed run has left stopped. */
+    public void killThreads() {
+        threads.stream().filter(thread -> !thread.isDone()).forEach(StepThread::kill);
     }
 
     /** Starts a process that can be stopped. */
@@ -77,7 +103,7 @@ public final class StepWorld {
                 locks,
                 process -> new SharedTopic(
                         "steps",
-                        HEADER,
+                        header,
                         stepped ? StepBuffer.over(memory, process) : memory,
                         process,
                         sideFiles,
@@ -168,13 +194,25 @@ public final class StepWorld {
                 != null;
     }
 
+    /** Checks that a spinning reader would not wait at any position that has a known entry behind it. */
+    public void assertNoReaderIsLeftWaiting() {
+        Ring ring = others.topic.ring;
+        for (long position = ring.head(); position <= ledger.lastPosition(); position++) {
+            assertThat(ring.isEmptyAt(position))
+                    .as("a reader waits at %d", position)
+                    .isFalse();
+        }
+    }
+
     /** Runs recovery, and checks the file's invariants and that nothing has leaked. */
     public void check() {
+        assertNoReaderIsLeftWaiting();
         assertThat(Checker.check(others.topic).problems()).isEmpty();
     }
 
     /** Checks the deliveries, and that the topic is sound and all its records whole once everybody has left. */
     public void finish() {
+        finishThreads();
         catchUp();
         finalChecks.forEach(Runnable::run);
         processes.forEach(StepProcess::closeAll);
