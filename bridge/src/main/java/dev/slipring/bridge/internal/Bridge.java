@@ -64,11 +64,17 @@ public final class Bridge {
             throw known;
         }
         if (failure != null) {
+            // Code that is first linked while the heap is full stays broken, so only a new process can go on.
+            String advice = isForLackOfHeap(failure)
+                    ? ". Its heap was full: start it again, with a larger -Xmx."
+                    : ". Start it again.";
             throw new BridgeException(
-                    "the bridge of topic '" + topic.name() + "' failed: " + failure
-                            + (failure instanceof OutOfMemoryError ? ". Give it a larger -Xmx." : ". Start it again."),
-                    failure);
+                    "the bridge of topic '" + topic.name() + "' failed: " + failure + advice, failure);
         }
+    }
+
+    private static boolean isForLackOfHeap(@Nullable Throwable failure) {
+        return failure != null && (failure instanceof OutOfMemoryError || isForLackOfHeap(failure.getCause()));
     }
 
     private void watch(Thread thread) {
@@ -142,7 +148,11 @@ public final class Bridge {
             } catch (Throwable e) {
                 // Closing needs the heap too, and what is left open would be in the successor's way.
                 awaitHeap();
-                CloseHelper.quietCloseAll(end, media);
+                try {
+                    CloseHelper.quietClose(end);
+                } finally {
+                    CloseHelper.quietClose(media);
+                }
                 throw e;
             }
             CloseHelper.closeAll(end, media);

@@ -34,7 +34,7 @@ public final class Media implements AutoCloseable {
     private final @Nullable EmbeddedDriver driver;
     private @Nullable Throwable lastError;
 
-    /** Aeron catches these and carries on, whatever they have left half done. */
+    /** Aeron may catch these and carry on, whatever they have left half done. */
     private @Nullable Error fatal;
 
     private Media(Path path, boolean embedded, Consumer<String> notices) throws IOException {
@@ -129,14 +129,17 @@ public final class Media implements AutoCloseable {
     }
 
     private boolean turn() {
-        boolean driverBusy = driver != null && driver.runBurst();
-        boolean clientBusy = aeron.conductorAgentInvoker().invoke() > 0;
-        Error error = fatal;
-        if (error != null) {
+        try {
+            boolean driverBusy = driver != null && driver.runBurst();
+            boolean clientBusy = aeron.conductorAgentInvoker().invoke() > 0;
+            if (fatal != null) {
+                throw fatal;
+            }
+            return clientBusy || driverBusy;
+        } finally {
+            // Aeron throws some itself as well, and one that is thrown again would break off the closing.
             fatal = null;
-            throw error;
         }
-        return clientBusy || driverBusy;
     }
 
     /** Gives an embedded driver the time to send an end's last words. */

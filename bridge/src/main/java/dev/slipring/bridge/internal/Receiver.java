@@ -121,6 +121,14 @@ public final class Receiver implements End {
 
     @Override
     public void close() {
+        try {
+            closeChannels();
+        } finally {
+            sink.close();
+        }
+    }
+
+    private void closeChannels() {
         if (!sessions.isEmpty() && media.isOpen()) {
             // What is acknowledged now is not repeated to the next receiver.
             sessions.forEach(Session::report);
@@ -131,6 +139,5 @@ public final class Receiver implements End {
         // The senders learn that this end has gone.
         media.linger();
         statusPort.close();
-        sink.close();
     }
 }

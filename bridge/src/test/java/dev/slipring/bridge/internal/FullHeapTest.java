@@ -41,7 +41,7 @@ class FullHeapTest extends Hosts {
 
     @ParameterizedTest
     @ValueSource(strings = {"source", "copy"})
-    void endGoesOnWithNothingLostOrRepeated(String starved) throws Exception {
+    void endGoesOnOrSaysWhyNotAndNothingIsLostOrRepeated(String starved) throws Exception {
         Topic source = topic("source", SMALL);
         Topic copy = topic("copy", SMALL);
         Address address = freeAddress();
@@ -65,10 +65,16 @@ class FullHeapTest extends Hosts {
         byte[] large = new byte[16_000];
         assertThat(publisher.tryPublish(10, large)).isNotNegative();
         publishTags(publisher, 11, 20);
-        Await.until("the copy to go on", () -> {
-            assertThat(end.errors()).doesNotContain("Exception in thread");
-            return keptTags(copy).size() >= 20;
-        });
+        Await.until(
+                "the end to go on or exit",
+                () -> keptTags(copy).size() >= 20 || !end.process().isAlive());
+        if (!end.process().isAlive()) {
+            end.waitFor();
+            // The JVM never again runs code that it first tried to link while the heap was full.
+            assertThat(end.errors())
+                    .containsPattern("the bridge of topic '.*' failed: .*(BootstrapMethod|NoClassDefFound)Error");
+            closedLater(Child.java(KillTest.class, directory, starved, address));
+        }
         assertThat(read(reader, 1)).containsExactly(line(10, large, 0, 1));
         assertThat(read(reader, 9)).isEqualTo(tags(11, 20));
     }
