@@ -143,9 +143,10 @@ public final class SubscriptionOptions {
     }
 
     /**
-     * Sets whether a reader that has caught up with a sustained stream stays away for a microsecond or two, which it
-     * does by default. Reading right behind a publisher can halve the rate of both. It never delays the first message
-     * after a quiet moment, or a burst of up to 64, and it does not apply to a group or to conflation.
+     * Sets whether a reader that has caught up with a stream of many millions of messages a second waits up to 32
+     * microseconds before it looks again, which it does by default. Reading right behind a publisher can cut the rate
+     * of both to a third. It never delays the first message after a quiet moment, or a burst of up to 64, and it does
+     * not apply to a group or to conflation.
      */
     public SubscriptionOptions stepBack(boolean allowed) {
         SubscriptionOptions copy = copy();

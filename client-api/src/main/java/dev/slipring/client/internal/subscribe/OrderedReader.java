@@ -22,7 +22,7 @@ abstract class OrderedReader extends Reader {
 
     OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
-        this.stepBack = new StepBack(spec.stepBack);
+        this.stepBack = new StepBack(spec.stepBack ? StepBack.awayNanos(topic.options) : 0, System::nanoTime);
         this.tags = spec.tags.length == 0 ? null : setOf(spec.tags);
     }
 
@@ -73,7 +73,7 @@ abstract class OrderedReader extends Reader {
 
     final void noteRead(long first, boolean all) {
         if (position != first) {
-            stepBack.read(position - first, all);
+            stepBack.read(position - first, message.entryLength(), all);
         } else if (all) {
             stepBack.foundNothing();
         }

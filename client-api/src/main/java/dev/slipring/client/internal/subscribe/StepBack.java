@@ -1,56 +1,68 @@
 package dev.slipring.client.internal.subscribe;
 
+import dev.slipring.client.TopicOptions;
+import java.util.function.LongSupplier;
+
 /**
  * Keeps a reader off a publisher's heels. One that polls the very cell being written takes that cache line away between
- * the publisher's stores, which can halve the rate of both. So a reader that has caught up with a sustained stream lets
- * some time pass before it looks again, and then reads many cells that the publisher is done with.
+ * the publisher's stores, which can cut the rate of both to a third. So a reader that has caught up with a sustained
+ * stream lets some time pass before it looks again, and then reads many cells that the publisher is done with.
  *
- * <p>It does so only for as long as that makes the stream faster. After more than a burst of entries with no quiet
- * moment among them, it measures the rate on the publisher's heels, and then tries a step back. A publisher that keeps
- * its own pace gains nothing by that, and each failure doubles the run before the next try. No clock is read but when
- * the reader catches up in such a run. For one thread at a time.
+ * <p>After more than a burst of entries with no quiet moment among them, it times some more. If they came fast, and not
+ * strictly one by one as in a conversation, it steps back, for as long as each step finds a flood. A publisher that
+ * keeps a lower pace of its own fails that test, and each failure doubles the run before the next try. No clock is read
+ * but when the reader catches up in such a run. For one thread at a time.
  */
 final class StepBack {
     /** A burst of so many entries is never delayed. */
-    private static final int BURST = 64;
-
-    private static final int MAX_RUN = 1 << 22;
+    static final int BURST = 64;
 
     /** So many empty polls in a row are a quiet moment. A publisher's cache miss takes fewer. */
-    private static final int QUIET_POLLS = Integer.getInteger("slipring.quiet", 32);
+    static final int QUIET_POLLS = 32;
 
-    private static final long AWAY_NANOS = Long.getLong("slipring.away", 32_000);
+    /** A shorter step leaves the two within reach of each other's hardware prefetchers. */
+    static final long MAX_AWAY_NANOS = 32_000;
 
-    /** Slower than this, a publisher is not held up by its reader. */
-    private static final long MAX_NANOS_PER_ENTRY = 1_000;
+    private static final int MAX_RUN = 1 << 16;
 
-    private static final double MIN_GAIN = Integer.getInteger("slipring.gain", 120) / 100.0;
+    /** The slowest stream that is worth a try, and the slowest that is a flood. A long entry counts as several. */
+    private static final long NANOS_PER_ENTRY_TO_TRY = 500;
 
-    /** After so many steps the rate on the heels is measured again, since the publisher's own pace may have risen. */
-    private static final int MAX_STEPS = 256;
+    private static final long NANOS_PER_ENTRY_IN_A_FLOOD = 150;
+    private static final int BYTES_PER_ENTRY = 128;
+    private static final int MAX_WEIGHT = 16;
 
     private enum Phase {
         COUNTING,
-        ON_THE_HEELS,
+        TIMING,
         STEPPING
     }
 
-    private final boolean allowed;
+    private final long awayNanos;
+    private final LongSupplier clock;
 
     private Phase phase = Phase.COUNTING;
 
-    /** Entries since the phase or the step began. */
+    // Since the phase or the step began.
     private long entries;
-
+    private long catchUps;
     private long sinceNanos;
+
+    private int weight;
     private int runNeeded = BURST;
     private int emptyPolls;
-    private int steps;
-    private double entriesPerNanoOnTheHeels;
+    private boolean flooded;
     private boolean away;
 
-    StepBack(boolean allowed) {
-        this.allowed = allowed;
+    /** @param awayNanos how long a step lasts, or 0 for none */
+    StepBack(long awayNanos, LongSupplier clock) {
+        this.awayNanos = awayNanos;
+        this.clock = clock;
+    }
+
+    /** Returns a step in which no publisher can fill much of the topic, to be held back or to overrun the reader. */
+    static long awayNanos(TopicOptions topic) {
+        return Math.min(MAX_AWAY_NANOS, Math.min(topic.cells(), topic.arenaBytes() / 128));
     }
 
     /** Comes before a poll's first look. */
@@ -62,7 +74,7 @@ final class StepBack {
 
     private void stayAway() {
         away = false;
-        while (System.nanoTime() - sinceNanos < AWAY_NANOS) {
+        while (clock.getAsLong() - sinceNanos < awayNanos) {
             Thread.onSpinWait();
         }
     }
@@ -82,9 +94,10 @@ final class StepBack {
         }
     }
 
-    /** Notes a poll that read entries, and whether those were all that there were. */
-    void read(long count, boolean all) {
+    /** Notes a poll that read entries, the last of some length, and whether those were all that there were. */
+    void read(long count, int length, boolean all) {
         entries += count;
+        weight = Math.min(MAX_WEIGHT, 1 + length / BYTES_PER_ENTRY);
         emptyPolls = all ? 1 : 0;
         if (all) {
             caughtUp();
@@ -92,34 +105,37 @@ final class StepBack {
     }
 
     private void caughtUp() {
+        catchUps++;
         if (phase == Phase.STEPPING) {
-            endStep(System.nanoTime());
-        } else if (allowed && entries > (phase == Phase.COUNTING ? runNeeded : 2 * BURST)) {
-            endRun(System.nanoTime());
+            endStep(clock.getAsLong());
+        } else if (awayNanos > 0 && entries > (phase == Phase.COUNTING ? runNeeded : BURST)) {
+            endRun(clock.getAsLong());
         }
     }
 
     private void endRun(long now) {
         if (phase == Phase.COUNTING) {
-            begin(Phase.ON_THE_HEELS, now);
-        } else if (now - sinceNanos > entries * MAX_NANOS_PER_ENTRY) {
-            giveUp();
-        } else {
-            entriesPerNanoOnTheHeels = (double) entries / (now - sinceNanos);
-            steps = 0;
-            step(now);
-        }
-    }
-
-    private void endStep(long now) {
-        if (entries < MIN_GAIN * entriesPerNanoOnTheHeels * (now - sinceNanos)) {
-            giveUp();
-        } else if (++steps < MAX_STEPS) {
-            runNeeded = steps > 2 ? BURST : runNeeded;
+            begin(Phase.TIMING, now);
+        } else if (entries > catchUps && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, now)) {
+            flooded = false;
             step(now);
         } else {
             begin(Phase.COUNTING, 0);
         }
+    }
+
+    private void endStep(long now) {
+        if (cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, now)) {
+            flooded = true;
+            step(now);
+        } else {
+            runNeeded = flooded ? BURST : Math.min(MAX_RUN, 2 * runNeeded);
+            begin(Phase.COUNTING, 0);
+        }
+    }
+
+    private boolean cameFasterThan(long nanosPerEntry, long now) {
+        return now - sinceNanos <= entries * weight * nanosPerEntry;
     }
 
     private void step(long now) {
@@ -127,14 +143,10 @@ final class StepBack {
         away = true;
     }
 
-    private void giveUp() {
-        runNeeded = Math.min(MAX_RUN, 2 * runNeeded);
-        begin(Phase.COUNTING, 0);
-    }
-
     private void begin(Phase next, long now) {
         phase = next;
         entries = 0;
+        catchUps = 0;
         sinceNanos = now;
     }
 }
