@@ -2,6 +2,7 @@ package dev.slipring.examples;
 
 import dev.slipring.client.SlipringException;
 import dev.slipring.examples.gateway.Gateway;
+import dev.slipring.examples.guide.Guide;
 import dev.slipring.examples.marketdata.MarketData;
 import java.util.Arrays;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.List;
 public final class Examples {
     private static final List<Example> ALL = List.of(
             new Example("hello", "publish a message and read it, with an embedded broker", Hello::main),
+            new Example("guide", "run each snippet of the guide", Guide::main),
             new Example("frames", "write large frames in place, and keep one without copying it", Frames::main),
             new Example("workers", "share jobs among a pool of workers, and wait until all are done", Workers::main),
             new Example("durable", "stop reading, and go on later from the same place", Durable::main),

@@ -19,6 +19,26 @@ class ExamplesTest {
     }
 
     @Test
+    void everySectionOfTheGuideRuns() throws Exception {
+        assertThat(run("guide"))
+                .containsExactly(
+                        "0 tea",
+                        "1 tea",
+                        "2 debit",
+                        "2 credit",
+                        "ACME 995/1005",
+                        "audited milk",
+                        "woken for bread",
+                        "kept jam",
+                        "failed",
+                        "failed",
+                        "failed",
+                        "set aside twelve",
+                        "replayed honey",
+                        "ping");
+    }
+
+    @Test
     void retainedFrameOutlastsManyLaps() throws Exception {
         assertThat(run("frames")).endsWith("frame 100 has brightness 100", "the retained frame still has brightness 1");
     }
