@@ -77,8 +77,9 @@ abstract class GuardedView implements DirectBuffer {
         borrower = NOBODY;
     }
 
+    /** Returns whether the view is lent to this thread. */
     public final boolean isLent() {
-        return borrower != NOBODY;
+        return borrower == caller() || borrower == NO_READER;
     }
 
     /** Lends the view to whichever thread reads it first. The mapping must stay open until {@link #recall()}. */
