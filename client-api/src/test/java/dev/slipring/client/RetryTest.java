@@ -95,6 +95,37 @@ class RetryTest extends TopicFixture {
         topic.drain(Duration.ZERO);
     }
 
+    /** Leaves jobs of a group of their own waiting, as workers that all fail at once do. */
+    private static void failTogether(Topic topic, String group, int jobs) {
+        try (Subscription worker = topic.subscribe(SubscriptionOptions.group(group))) {
+            pollIgnoringFailure(worker, job -> {
+                if (jobs > 1) {
+                    failTogether(topic, group, jobs - 1);
+                }
+                throw new ArithmeticException();
+            });
+        }
+    }
+
+    @Test
+    void workerWaitsForALeaseWhileAnotherOfItsGroupHasOne() throws Exception {
+        Topic topic = create(SMALL.maxSubscriptions(4));
+        publish(topic.publisher(), 0, 8, 8);
+        failTogether(topic, "broken", 4);
+        failTogether(topic, "also-broken", 3);
+        Subscription first = topic.subscribe(GROUP);
+        Subscription second = topic.subscribe(GROUP);
+        assertThat(poll(first, 1)).containsExactly(0);
+
+        assertThat(second.poll(FAILS, 1, Duration.ofMillis(20))).isZero();
+
+        first.close();
+        assertThat(second.poll(job -> assertThat(job.tag()).isOne(), 1, PATIENCE))
+                .isOne();
+        Subscription stuck = topic.subscribe(SubscriptionOptions.group("stuck"));
+        assertFails(() -> pollAll(stuck), Reason.LIMIT_REACHED, "all its 8 leases");
+    }
+
     @Test
     void firstRetryComesAtOnceAndLaterOnesBackOff() {
         Topic topic = create(SMALL);

@@ -20,6 +20,7 @@ final class Retries {
 
     private static final int MAX_DOUBLINGS = 32;
     private static final long QUARANTINE_POLL_MILLIS = 10;
+    private static final long LEASE_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
     private final LeaseTable leases;
     private final RetryState state;
@@ -174,8 +175,16 @@ final class Retries {
         return atLimit;
     }
 
-    /** Takes a lack of leases for the limit if a waiting job will bring one. Returns false if none waits. */
+    /**
+     * Takes a lack of leases for the limit, if a waiting job will bring one or another of the group's workers has one.
+     * Returns false if the group cannot go on.
+     */
     boolean waitForLease() {
+        if (!anyWaiting && leases.hasWorkerWithLease(group)) {
+            // Nobody announces a lease that comes free.
+            anyWaiting = true;
+            nextSearchNanos = System.nanoTime() + LEASE_POLL_NANOS;
+        }
         atLimit = anyWaiting;
         return atLimit;
     }

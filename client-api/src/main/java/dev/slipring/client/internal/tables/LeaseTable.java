@@ -287,6 +287,19 @@ public final class LeaseTable {
         return own >= Math.max(MIN_WAITING_LIMIT, (capacity / 2 - others) / 2);
     }
 
+    /** Returns whether any of the group's workers has a lease, with a job or without. */
+    public boolean hasWorkerWithLease(long group) {
+        for (int lease = 0; lease < used(); lease++) {
+            int owner = Control.owner(control(lease));
+            if (owner >= 1
+                    && owner <= topic.layout.clients()
+                    && topic.clients.isMember(owner, SubscriptionTable.slotOfGroup(group))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Returns the page in which the record of a lease's job begins, or {@link Hazards#NO_PAGE}. */
     public int page(int lease) {
         return Hazards.page(hazards.word(TopicLayout.hazardSlotOfLease(lease)));
