@@ -52,6 +52,12 @@ public final class SnapshotReader extends LosslessReader {
         return count + super.read(handler, limit - count);
     }
 
+    /** The cursor goes to the cut by itself once the snapshot is delivered, and until then may not. */
+    @Override
+    public void acknowledge(long below) {
+        super.acknowledge(below == cut ? cut - 1 : below);
+    }
+
     @Override
     public boolean hasWork() {
         return snapshot != null || super.hasWork();
