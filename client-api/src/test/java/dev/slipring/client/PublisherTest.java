@@ -216,7 +216,7 @@ class PublisherTest extends TopicFixture {
         Subscription subscription = topic.subscribe();
         Batch batch = topic.publisher().batch();
         MutableDirectBuffer space = batch.claim(1, 10);
-        space.putBytes(0, pattern(1, 10));
+        System.arraycopy(pattern(1, 10), 0, space.byteArray(), space.wrapAdjustment(), 10);
         assertThatThrownBy(() -> space.putByte(10, (byte) 0)).isInstanceOf(IndexOutOfBoundsException.class);
         assertThatThrownBy(() -> batch.claim(2, -1)).isInstanceOf(IllegalArgumentException.class);
         assertFails(() -> batch.claim(2, 16_384), Reason.MESSAGE_TOO_LARGE, "16384");

@@ -151,7 +151,7 @@ public final class Ring {
 
     /** Returns true only if {@link #peek} would say {@link #EMPTY}. This is what a spinning reader repeats. */
     public boolean isEmptyAt(long position) {
-        return Stamp.lapsAhead(stamp(position), lap(position)) < 0 && position >= overtaken();
+        return Stamp.isOlder(stamp(position), readyStamp(position)) && position >= overtaken();
     }
 
     /** Says what is at a position, which must not be above tail. Wait-free, and stores nothing. */

@@ -39,6 +39,11 @@ public final class Stamp {
         return (stamp & ~(long) MAX_LANE) == ready;
     }
 
+    /** Returns whether a stamp is of an earlier lap than {@code ready}, which has no lane. */
+    public static boolean isOlder(long stamp, long ready) {
+        return stamp - (ready - READY) < 0;
+    }
+
     public static int lane(long stamp) {
         return (int) stamp & MAX_LANE;
     }

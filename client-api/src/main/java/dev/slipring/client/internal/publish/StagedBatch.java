@@ -25,10 +25,29 @@ import org.jspecify.annotations.Nullable;
 final class StagedBatch implements Batch {
     private static final int INITIAL_BYTES = 4096;
 
+    /** Moves with two stores, where {@code wrap} would check again what {@link #frame} has. */
+    private static final class Window extends UnsafeBuffer {
+        @SuppressWarnings("ReferenceEquality") // The very array.
+        void show(byte[] frames, int offset, int length) {
+            if (byteArray != frames) {
+                wrap(frames);
+            }
+            addressOffset = BufferUtil.ARRAY_BASE_OFFSET + offset;
+            capacity = length;
+        }
+
+        @Override
+        public int wrapAdjustment() {
+            return byteArray == null || byteBuffer() != null
+                    ? super.wrapAdjustment()
+                    : (int) (addressOffset - BufferUtil.ARRAY_BASE_OFFSET);
+        }
+    }
+
     private final TopicPublisher publisher;
     private final int maxLength;
     private final BiasedLock lock = new BiasedLock();
-    private final UnsafeBuffer view = new UnsafeBuffer(new byte[0]);
+    private final Window view = new Window();
     private byte[] frames = new byte[INITIAL_BYTES];
     private int length;
     private int size;
@@ -78,7 +97,7 @@ final class StagedBatch implements Batch {
         lock();
         try {
             int offset = frame(tag, payloadLength);
-            view.wrap(frames, offset, payloadLength);
+            view.show(frames, offset, payloadLength);
             return view;
         } finally {
             lock.unlock();
@@ -102,7 +121,7 @@ final class StagedBatch implements Batch {
         publisher.checkLength(end);
         frames = Arrays.copyOf(frames, (int) Math.min(maxLength, Math.max(end, 2L * frames.length)));
         // It would go on taking writes, which no longer reach the batch.
-        view.wrap(frames, 0, 0);
+        view.show(frames, 0, 0);
     }
 
     @Override
@@ -158,7 +177,7 @@ final class StagedBatch implements Batch {
     private void empty() {
         length = 0;
         size = 0;
-        view.wrap(frames, 0, 0);
+        view.show(frames, 0, 0);
     }
 
     private void lock() {

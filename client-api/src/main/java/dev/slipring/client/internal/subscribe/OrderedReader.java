@@ -60,7 +60,11 @@ abstract class OrderedReader extends Reader {
     @Override
     protected int read(MessageHandler handler, int limit) {
         stepBack.await();
-        long first = position;
+        return readOn(position, handler, limit);
+    }
+
+    /** Does the rest of a poll that began at {@code first}. */
+    final int readOn(long first, MessageHandler handler, int limit) {
         int count;
         try {
             count = deliver(handler, limit);
@@ -80,7 +84,7 @@ abstract class OrderedReader extends Reader {
     }
 
     /** Reads a lap at most, and is overrun once at most, so that a poll ends however fast entries come. */
-    final int deliver(MessageHandler handler, int limit) {
+    private int deliver(MessageHandler handler, int limit) {
         int count = 0;
         long stop = Math.min(end, position + ring.cells());
         boolean wasOverrun = false;

@@ -6,6 +6,7 @@ import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Memory;
+import dev.slipring.ring.internal.RingLayout;
 import dev.slipring.ring.internal.Stamp;
 
 /**
@@ -17,6 +18,8 @@ import dev.slipring.ring.internal.Stamp;
  */
 public final class StreamReader extends LosslessReader {
     private final Memory memory;
+    private final int cellBytes;
+    private final int disputedOffset;
     private final boolean unfiltered;
 
     /** A ready stamp below this is an entry, even if it is below {@link Ring#disputed}. */
@@ -25,6 +28,8 @@ public final class StreamReader extends LosslessReader {
     public StreamReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
         this.memory = topic.memory;
+        this.cellBytes = ring.cellBytes();
+        this.disputedOffset = topic.layout.ring().cursorsOffset() + RingLayout.DISPUTED;
         this.unfiltered = spec.tags.length == 0;
     }
 
@@ -35,11 +40,41 @@ public final class StreamReader extends LosslessReader {
     @Override
     protected int read(MessageHandler handler, int limit) {
         stepBack.await();
-        if (ring.isEmptyAt(position)) {
+        long first = position;
+        int cell = ring.cellOffset(first);
+        long ready = ring.readyStamp(first);
+        // [commit] acquires the header and body, as Ring.stamp does.
+        long stamp = memory.getLongVolatile(cell);
+        if (Stamp.isOlder(stamp, ready) && first >= ring.overtaken()) {
             stepBack.foundNothing();
             return 0;
         }
-        return super.read(handler, limit);
+        if (Stamp.matches(stamp, ready) && readAwaited(handler, first, cell)) {
+            if (limit == 1 || ring.isEmptyAt(first + 1)) {
+                noteRead(first, limit > 1);
+                return 1;
+            }
+            return 1 + readOn(first, handler, limit - 1);
+        }
+        return readOn(first, handler, limit);
+    }
+
+    /** Delivers a message that a spinning reader has waited for by the shortest way, or returns false. */
+    private boolean readAwaited(MessageHandler handler, long at, int cell) {
+        long header = Entries.headerIn(memory, cell);
+        if (at >= end
+                || at < memory.getLongVolatile(disputedOffset)
+                || Entries.isBatch(header)
+                || !isWanted(Entries.tag(header))) {
+            return false;
+        }
+        message.beginSingles();
+        message.loadSingle(at, cell, header);
+        handler.onMessage(message);
+        position = at + 1;
+        loaded = false;
+        report();
+        return true;
     }
 
     @Override
@@ -56,32 +91,34 @@ public final class StreamReader extends LosslessReader {
 
     /** Delivers messages that were published alone, for as long as they follow one another within a lap. */
     private int readSingles(MessageHandler handler, int limit, long stop) {
+        Memory words = memory;
+        Delivery single = message;
         long at = position;
         long ready = ring.readyStamp(at);
         int cell = ring.cellOffset(at);
         int count = 0;
-        int unreported = 0;
-        message.beginSingles();
-        // [commit] acquires the header and body, as Ring.stamp does.
+        int untilReport = reportEveryBytes;
+        single.beginSingles();
+        // [commit] acquires the header and body, as Ring.stamp does; [dispute] as in Ring.disputed.
         while (count < limit
                 && at < stop
-                && Stamp.matches(memory.getLongVolatile(cell), ready)
-                && (at >= ring.disputed() || at < undisputed)
+                && Stamp.matches(words.getLongVolatile(cell), ready)
+                && (at >= words.getLongVolatile(disputedOffset) || at < undisputed)
                 && isOpen()) {
-            long header = Entries.headerIn(memory, cell);
+            long header = Entries.headerIn(words, cell);
             if (Entries.isBatch(header)) {
                 break;
             }
-            if (unfiltered || isWanted(Entries.tag(header))) {
-                unreported += message.loadSingle(at, cell, header);
-                handler.onMessage(message);
+            untilReport -= Cell.MIN_BYTES;
+            if (isWanted(Entries.tag(header))) {
+                untilReport -= single.loadSingle(at, cell, header);
+                handler.onMessage(single);
                 count++;
             }
             position = ++at;
-            cell += ring.cellBytes();
-            unreported += Cell.MIN_BYTES;
-            if (unreported >= reportEveryBytes) {
-                unreported = 0;
+            cell += cellBytes;
+            if (untilReport <= 0) {
+                untilReport = reportEveryBytes;
                 report();
             }
         }
