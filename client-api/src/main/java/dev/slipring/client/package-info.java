@@ -11,7 +11,7 @@
  *   <dt>position
  *   <dd>An entry's place in that order. Positions only grow, and may have holes.
  *   <dt>arena, page, record
- *   <dd>A payload over 48 bytes is a record, which lies whole in the topic's arena. The arena is handed out in pages.
+ *   <dd>A payload too long for a cell is a record, which lies whole in the topic's arena. That is handed out in pages.
  *   <dt>hazard slot
  *   <dd>A word in the topic by which a reader keeps a record from being reused.
  *   <dt>client
@@ -22,10 +22,12 @@
  *
  * <h2>Threads</h2>
  *
- * <p>{@link dev.slipring.client.Slipring}, {@link dev.slipring.client.Topic} and all options and statistics are
- * thread-safe. A {@link dev.slipring.client.Publisher}, a {@link dev.slipring.client.Subscription} or a
- * {@link dev.slipring.client.WaitSet} serves one thread at a time: open one for each thread. Any thread may close a
- * publisher, a subscription or a retained message at any time.
+ * <p>{@link dev.slipring.client.Slipring}, {@link dev.slipring.client.Topic}, a shared
+ * {@link dev.slipring.client.Publisher}, {@link dev.slipring.client.SubscriptionLoop} and all options and statistics
+ * are thread-safe. An exclusive publisher, a {@link dev.slipring.client.Subscription}, a
+ * {@link dev.slipring.client.Batch} or a {@link dev.slipring.client.WaitSet} serves one thread at a time, and a call
+ * that overlaps another throws an {@link java.lang.IllegalStateException}. But any thread may at any time acknowledge,
+ * add or remove a wait set's member, or close a publisher, a subscription, a wait set or a retained message.
  *
  * <p>The interfaces here are implemented by Slipring alone and may gain methods, except for the handlers.
  */

@@ -9,7 +9,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** The client's packages, as docs/architecture.md draws them. */
+/** The client's packages, as docs/internals/architecture.md draws them. */
 class LayersTest {
     private static final String API = "dev.slipring.client";
     private static final String INTERNAL = API + ".internal";
@@ -22,7 +22,6 @@ class LayersTest {
             INTERNAL + ".publish",
             INTERNAL + ".inspect",
             INTERNAL + ".lastvalue",
-            INTERNAL + ".queue",
             INTERNAL + ".subscribe",
             INTERNAL + ".wake",
             INTERNAL + ".tables",

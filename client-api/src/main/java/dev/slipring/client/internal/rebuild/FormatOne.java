@@ -8,7 +8,7 @@ import org.agrona.concurrent.AtomicBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of release 0.1.0. docs/file-format.md of that release gives each field.
+ * A file of release 0.1.0. The appendix of docs/internals/file-format.md says how it differs.
  *
  * <pre>
  * header | client slots | sleep tickets | subscription slots | leases | hazard slots | page table | cells | arena |
