@@ -3,8 +3,8 @@
  * is API for users.
  *
  * <p>It may use every package below it but {@code admin}. Those form layers, each of which may use only the later ones:
- * {@code publish}, {@code inspect}, {@code lastvalue}, {@code subscribe}, {@code wake}, {@code tables}, {@code file},
- * {@code os}, {@code support}.
+ * {@code rebuild}, {@code publish}, {@code inspect}, {@code lastvalue}, {@code subscribe}, {@code wake},
+ * {@code tables}, {@code file}, {@code os}, {@code support}.
  */
 @NullMarked
 package dev.slipring.client.internal;
