@@ -19,7 +19,7 @@ final class Soak implements AutoCloseable {
     /** The housekeeper has swept by then, which removes a killed client's socket and the connections to it. */
     private static final Duration SWEEP = Duration.ofMillis(1600);
 
-    private static final long RECOUNT_MILLIS = 200;
+    private static final Duration RECOUNT = Duration.ofMillis(200);
 
     /** Something that a thread repeats for the length of a round. */
     interface Activity {
@@ -62,7 +62,7 @@ final class Soak implements AutoCloseable {
      */
     List<String> run(int rounds, Duration round, Duration patience) throws ExecutionException, InterruptedException {
         churnFor(round);
-        Thread.sleep(SWEEP.toMillis());
+        idle(SWEEP);
         Map<Count, Long> baseline = new EnumMap<>(Count.class);
         read(false, baseline);
         read(true, baseline);
@@ -106,8 +106,15 @@ final class Soak implements AutoCloseable {
         long endNanos = System.nanoTime() + patience.toNanos();
         read(collected, counts);
         while (!grown(baseline, counts).isEmpty() && System.nanoTime() - endNanos < 0) {
-            Thread.sleep(RECOUNT_MILLIS);
+            idle(RECOUNT);
             read(collected, counts);
+        }
+    }
+
+    /** Lets time pass with the subscriber asleep, for only then does it close its ends of dead connections. */
+    private void idle(Duration time) throws InterruptedException {
+        for (long endNanos = System.nanoTime() + time.toNanos(); System.nanoTime() - endNanos < 0; ) {
+            traffic.beWoken();
         }
     }
 

@@ -5,6 +5,7 @@ import dev.slipring.client.Publisher;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.Topic;
 import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A publisher and a lossless subscriber that stay for the whole run, and check that nothing is lost beside it. */
@@ -16,6 +17,7 @@ final class Traffic {
 
     private static final int TAG = 1;
     private static final int BURST = 100;
+    private static final long NAP_NANOS = 50_000_000;
 
     private final Publisher publisher;
     private final Subscription subscription;
@@ -37,6 +39,18 @@ final class Traffic {
         }
         subscription.poll(this::check, Integer.MAX_VALUE);
         subscription.poll(this::check, Integer.MAX_VALUE, Duration.ofMillis(2));
+    }
+
+    /** Sleeps until a message comes from another thread, so that the one connection that this takes is open. */
+    void beWoken() throws InterruptedException {
+        subscription.poll(this::check, Integer.MAX_VALUE);
+        Thread other = new Thread(() -> {
+            LockSupport.parkNanos(NAP_NANOS);
+            publisher.tryPublish(OTHER_TAG, new byte[0]);
+        });
+        other.start();
+        subscription.poll(this::check, Integer.MAX_VALUE, PATIENCE);
+        other.join();
     }
 
     private void check(Message message) {

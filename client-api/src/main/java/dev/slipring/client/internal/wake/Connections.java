@@ -98,7 +98,7 @@ final class Connections {
         forgetClosed();
     }
 
-    /** Closes the connections whose listener has gone. */
+    /** Closes the connections whose listener has gone, and all but one of those that threads made side by side. */
     static void closeDead() {
         for (Connections each : all().values()) {
             if (!each.isAlive()) {
@@ -128,6 +128,9 @@ final class Connections {
         Connection connection = take();
         if (connection == null) {
             return false;
+        }
+        for (Connection spare = take(); spare != null; spare = take()) {
+            Sockets.close(spare.channel);
         }
         try {
             return connection.channel.read(connection.bytes.clear()) >= 0;
