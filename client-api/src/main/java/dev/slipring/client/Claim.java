@@ -5,7 +5,8 @@ import org.agrona.MutableDirectBuffer;
 
 /**
  * Private space in which a message is written before it is published. The publisher reuses this object for the thread's
- * next claim. A thread that is handed an open claim must call {@link #buffer()} itself.
+ * next claim, unless another thread has used it. A thread that is handed an open claim must call {@link #buffer()}
+ * itself.
  *
  * <pre>{@code
  * try (Claim claim = publisher.claim(length, timeout)) {

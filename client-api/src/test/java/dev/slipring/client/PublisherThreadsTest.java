@@ -138,9 +138,11 @@ class PublisherThreadsTest extends TopicFixture {
         Publisher publisher = topic.publisher();
         int lanes = ((AttachedTopic) topic).shared().ring.lanes().count();
         List<Claim> claims = new ArrayList<>();
+        // A pool starts a thread for each task until it is full.
+        ExecutorService threads = Executors.newFixedThreadPool(lanes);
         for (int lane = 0; lane < lanes; lane++) {
             publish(publisher, lane, lane + 1, 100);
-            claims.add(inThread(() -> publisher.tryClaim(100)).get());
+            claims.add(threads.submit(() -> publisher.tryClaim(100)).get());
         }
         assertThat(claims).doesNotContainNull();
         assertThat(publisher.tryPublish(0, new byte[0])).isEqualTo(Publisher.BACK_PRESSURED);
@@ -152,6 +154,7 @@ class PublisherThreadsTest extends TopicFixture {
         publisher.close();
         assertThat(topic.stats().clients()).hasSize(2);
         claims.forEach(Claim::abort);
+        threads.shutdown();
         assertThat(topic.stats().clients()).hasSize(1);
         assertThat(((AttachedTopic) topic).shared().lanes.ownerOf(lanes)).isZero();
         assertSound();

@@ -1,7 +1,10 @@
 package dev.slipring.client.internal.publish;
 
 import dev.slipring.client.internal.os.Mapping;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +21,10 @@ final class ClaimView extends GuardedBuffer {
     private final Mapping mapping;
     private final Thread opener = Thread.currentThread();
 
+    /** The threads but the opener that have used this view. */
+    private final Set<Thread> helpers = ConcurrentHashMap.newKeySet();
+
+    private volatile boolean shared;
     private boolean escaped;
 
     /** Whether {@link #byteArray()} has been called since the last {@link #addressOffset()}. */
@@ -52,9 +59,33 @@ final class ClaimView extends GuardedBuffer {
     /** An empty view is not left to Agrona's bounds checks, which can be turned off. */
     @Override
     void admit() {
-        if (Thread.currentThread() != opener || capacity == 0) {
+        // The volatile load keeps a compiled loop from reading the bounds once, and writing on after the claim's end.
+        if (shared || Thread.currentThread() != opener || capacity == 0) {
             escapeOrFail();
+            if (Thread.currentThread() != opener) {
+                noteHelper();
+            }
         }
+    }
+
+    void noteHelper() {
+        if (!helpers.contains(Thread.currentThread())) {
+            helpers.add(Thread.currentThread());
+            shared = true;
+            // [helper] store, full fence, load of the bounds; pairs with helpers().
+            VarHandle.fullFence();
+        }
+    }
+
+    boolean isShared() {
+        return shared;
+    }
+
+    /** Once the view is empty, returns every thread but the opener that can still be in a write. */
+    Set<Thread> helpers() {
+        // [helper] either the helper sees the empty view, or we see the helper.
+        VarHandle.fullFence();
+        return shared ? helpers : Set.of();
     }
 
     private void escapeOrFail() {

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * cannot give away space that is being written.
  *
  * <p>It can be handed to another thread, and each of its methods runs under a lock. Writes to its buffer do not, so
- * space that another thread was given is freed only once that thread is known to be in no write.
+ * space that another thread was given is freed only once that thread is known to be in no write. Such a thread may also
+ * come back to the claim after it has ended, so only one that its opener kept to itself is used again.
  */
 final class OpenClaim implements Claim {
     private static final int NO_RECORD = -1;
@@ -41,12 +42,11 @@ final class OpenClaim implements Claim {
     private int offset;
     private int length;
 
-    /** Who has been given the buffer since the claim was opened: the opener, and the last other thread. */
+    /** Who has asked for the buffer since the claim was opened: the opener, and the last other thread. */
     private boolean openerWrites;
 
     private @Nullable Thread helper;
 
-    /** Set once the claim was taken from a thread that may come back to it, which must not find a later one. */
     private boolean spent;
 
     OpenClaim(TopicPublisher publisher, PublisherClient client) {
@@ -61,14 +61,19 @@ final class OpenClaim implements Claim {
     }
 
     boolean isInHandsOf(Thread thread) {
+        return thread == holder();
+    }
+
+    private Thread holder() {
         Thread other = helper;
-        return thread == (other == null ? opener : other);
+        return other == null ? opener : other;
     }
 
     boolean tryOpen(int length, int since) {
         lock();
         try {
-            if (lane != null) {
+            // If it is spent, it was still open when this call began.
+            if (lane != null || spent) {
                 client.checkOpen();
                 throw client.inUse();
             }
@@ -106,14 +111,18 @@ final class OpenClaim implements Claim {
     @Override
     public MutableDirectBuffer buffer() {
         lock();
-        if (Thread.currentThread() == opener) {
-            openerWrites = true;
-        } else if (lane != null) {
-            helper = Thread.currentThread();
-            view.escape();
+        try {
+            if (Thread.currentThread() == opener) {
+                openerWrites = true;
+            } else if (lane != null) {
+                helper = Thread.currentThread();
+                view.escape();
+                view.noteHelper();
+            }
+            return view;
+        } finally {
+            lock.unlock();
         }
-        lock.unlock();
-        return view;
     }
 
     @Override
@@ -214,12 +223,12 @@ final class OpenClaim implements Claim {
         }
     }
 
-    /** A claim in another thread's hands is left to that thread. */
+    /** A claim in another thread's hands is left to that thread, unless it has ended. */
     void abortIfInOwnHands() {
-        if (isInHandsOf(Thread.currentThread())) {
+        if (!isInAnothersHands()) {
             lock();
             try {
-                if (lane != null && isInHandsOf(Thread.currentThread())) {
+                if (lane != null && !isInAnothersHands()) {
                     abortOpen(lane, false);
                 }
             } finally {
@@ -228,12 +237,16 @@ final class OpenClaim implements Claim {
         }
     }
 
+    private boolean isInAnothersHands() {
+        Thread holder = holder();
+        return holder != Thread.currentThread() && holder.isAlive();
+    }
+
     private void abortOpen(Lane open, boolean mayBePublished) {
         view.show(offset, 0);
         try {
-            spent = isWrittenByAnother();
             awaitNoWrite(openerWrites ? opener : null);
-            awaitNoWrite(helper);
+            view.helpers().forEach(OpenClaim::awaitNoWrite);
             if (reference != NO_RECORD && mayBePublished) {
                 open.keepRecord();
             } else if (reference != NO_RECORD) {
@@ -245,8 +258,7 @@ final class OpenClaim implements Claim {
     }
 
     private boolean isWrittenByAnother() {
-        Thread thread = Thread.currentThread();
-        return (openerWrites && opener != thread) || (helper != null && helper != thread);
+        return view.isShared() || (openerWrites && opener != Thread.currentThread());
     }
 
     /** The view is empty by now, so only a write that has passed its bounds check can still land. */
@@ -268,6 +280,7 @@ final class OpenClaim implements Claim {
     }
 
     private void end(Lane open) {
+        spent = view.isShared() || Thread.currentThread() != opener;
         lane = null;
         open.setClaim(null);
         client.release(open);
