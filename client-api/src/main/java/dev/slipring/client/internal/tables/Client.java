@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The life of a publisher or subscription, which any thread may close.
@@ -75,7 +76,7 @@ public abstract class Client implements AutoCloseable {
     public final boolean tryEnter() {
         if (!lock.tryLock()) {
             // For an instant we may have looked like somebody inside.
-            detachIfLast();
+            detachAfterOperation();
             checkOpen();
             return false;
         }
@@ -90,7 +91,7 @@ public abstract class Client implements AutoCloseable {
         // [close] releases this operation's stores to the mapping; pairs with detachIfLast.
         lock.unlock();
         if (state != OPEN) {
-            detachIfLast();
+            detachAfterOperation();
         }
     }
 
@@ -99,7 +100,7 @@ public abstract class Client implements AutoCloseable {
         boolean unfenced = lock.isBiasedToAnother();
         lock.unlock();
         if (unfenced || state != OPEN) {
-            detachIfLast();
+            detachAfterOperation();
         }
     }
 
@@ -123,7 +124,7 @@ public abstract class Client implements AutoCloseable {
     public final void exitAsGuest() {
         guests.decrementAndGet();
         if (state != OPEN) {
-            detachIfLast();
+            detachAfterOperation();
         }
     }
 
@@ -201,6 +202,23 @@ public abstract class Client implements AutoCloseable {
         closingOnThisThread();
         rouse();
         detachIfLast();
+    }
+
+    /** The operation may have published, so it must not fail. What is left undone is done as for a dead client. */
+    private void detachAfterOperation() {
+        try {
+            detachIfLast();
+        } catch (RuntimeException | VirtualMachineError e) {
+            warnNotDetached(e);
+        }
+    }
+
+    private void warnNotDetached(Throwable cause) {
+        try {
+            LoggerFactory.getLogger(Client.class).warn("{} could not detach cleanly: {}", this, cause.toString());
+        } catch (VirtualMachineError e) {
+            // The heap is still full.
+        }
     }
 
     private void detachIfLast() {
