@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * can tell when another thread has finished an access, nor what becomes of an address or a {@code ByteBuffer}, so each
  * of those leaves the mapping to the collector first.
  */
-final class ClaimView extends GuardedBuffer {
+public final class ClaimView extends GuardedBuffer {
     private final DirectBuffer source;
     private final long start;
     private final Mapping mapping;
@@ -30,7 +30,7 @@ final class ClaimView extends GuardedBuffer {
     /** Whether {@link #byteArray()} has been called since the last {@link #addressOffset()}. */
     private boolean copying;
 
-    ClaimView(DirectBuffer source) {
+    public ClaimView(DirectBuffer source) {
         this.source = source;
         this.start = source.addressOffset();
         this.mapping = Mapping.of(source);
@@ -38,7 +38,7 @@ final class ClaimView extends GuardedBuffer {
         this.addressOffset = start;
     }
 
-    void show(int offset, int length) {
+    public void show(int offset, int length) {
         // Another thread may be ending the claim in the middle of the opener's access.
         if (Thread.currentThread() != opener) {
             escape();
@@ -77,7 +77,8 @@ final class ClaimView extends GuardedBuffer {
         }
     }
 
-    boolean isShared() {
+    /** Returns whether another thread has used the view, which must then never show other space. */
+    public boolean isShared() {
         return shared;
     }
 
