@@ -21,7 +21,10 @@ module dev.slipring.client {
             dev.slipring.recording,
             dev.slipring.service;
     exports dev.slipring.client.internal.subscribe to
-            dev.slipring.recording;
+            dev.slipring.recording,
+            dev.slipring.service;
+    exports dev.slipring.client.internal.publish to
+            dev.slipring.service;
     exports dev.slipring.client.internal to
             dev.slipring.service;
     exports dev.slipring.client.internal.file to

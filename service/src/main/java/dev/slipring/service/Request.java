@@ -2,7 +2,7 @@ package dev.slipring.service;
 
 import org.agrona.DirectBuffer;
 
-/** A request, read in place. It is valid until its handler returns. */
+/** A request, read in place. It is valid until its handler returns, and only on the handler's thread. */
 public interface Request {
     /** Returns the tag that the caller gave. */
     int tag();

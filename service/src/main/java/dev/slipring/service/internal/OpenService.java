@@ -31,6 +31,7 @@ public final class OpenService implements Service {
     private final Set<OpenCaller> callers = ConcurrentHashMap.newKeySet();
     private volatile boolean closed;
     private @Nullable Thread cleaner;
+    private String lastFailure = "";
 
     private OpenService(ServiceTopic service, boolean idempotent) {
         this.service = service;
@@ -43,7 +44,7 @@ public final class OpenService implements Service {
         try {
             OpenService opened = new OpenService(service, options.isIdempotent());
             // Callers can come and die with no server running.
-            opened.sweeper.sweep();
+            opened.sweeper.sweepListed();
             return opened;
         } catch (RuntimeException | Error e) {
             service.close();
@@ -97,23 +98,34 @@ public final class OpenService implements Service {
     }
 
     private void clean() {
-        String lastFailure = "";
         while (!closed) {
             LockSupport.parkNanos(SWEEP_NANOS);
             // An interrupt meant for others must not keep this thread from parking.
             boolean unused = Thread.interrupted();
             try {
-                callers.forEach(OpenCaller::tend);
-                if (!closed && !servers.isEmpty()) {
-                    servers.forEach(GroupServer::dropDeadCallers);
-                    sweeper.sweep();
+                cleanOnce();
+            } catch (Error e) {
+                // The heap is too full even to say so. The next round does all that this one did not.
+            }
+        }
+    }
+
+    private void cleanOnce() {
+        try {
+            for (OpenCaller caller : callers) {
+                caller.tend();
+            }
+            if (!closed && !servers.isEmpty()) {
+                for (GroupServer server : servers) {
+                    server.dropDeadCallers();
                 }
-            } catch (RuntimeException e) {
-                if (!closed && !e.toString().equals(lastFailure)) {
-                    lastFailure = e.toString();
-                    LoggerFactory.getLogger(OpenService.class)
-                            .warn("cannot clean up after the callers of '{}': {}", service.name, lastFailure);
-                }
+                sweeper.sweep();
+            }
+        } catch (RuntimeException | Error e) {
+            if (!closed && !e.toString().equals(lastFailure)) {
+                LoggerFactory.getLogger(OpenService.class)
+                        .warn("cannot clean up after the callers of '{}': {}", service.name, e.toString());
+                lastFailure = e.toString();
             }
         }
     }

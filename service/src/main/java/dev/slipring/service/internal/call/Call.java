@@ -2,6 +2,7 @@ package dev.slipring.service.internal.call;
 
 import dev.slipring.client.Publisher;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.service.CallException;
 import dev.slipring.service.Outcome;
 import dev.slipring.service.Response;
@@ -10,11 +11,9 @@ import dev.slipring.service.internal.shared.CallLayout;
 import dev.slipring.service.internal.shared.Envelope;
 import dev.slipring.service.internal.shared.Mailbox;
 import dev.slipring.service.internal.shared.Take;
-import dev.slipring.service.internal.shared.View;
 import dev.slipring.service.internal.shared.Words;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -33,13 +32,15 @@ final class Call implements Response, Awaited {
     /** A request that kills its server must not go on to kill them all. */
     private static final int MAX_DEATHS = 5;
 
+    private static final String NO_HEAP = "the handler failed, and the caller's heap has no room for its message";
+
     final int slot;
 
     /** For the owner's use. */
     long id;
 
     @Nullable
-    CompletableFuture<byte[]> future;
+    ReplyFuture future;
 
     @Nullable
     Call next;
@@ -47,7 +48,7 @@ final class Call implements Response, Awaited {
     private final Endpoint endpoint;
     private final CallFile file;
     private final UnsafeBuffer envelope = new UnsafeBuffer(new byte[Envelope.MAX_BYTES]);
-    private final View payload = new View();
+    private final PayloadView payload;
 
     private long sequence;
     private int tag;
@@ -70,6 +71,7 @@ final class Call implements Response, Awaited {
         this.endpoint = endpoint;
         this.file = endpoint.file;
         this.slot = slot;
+        this.payload = new PayloadView(file.buffer);
     }
 
     /**
@@ -137,6 +139,10 @@ final class Call implements Response, Awaited {
         return outcome != null || file.hasReply(slot, sequence);
     }
 
+    long sequence() {
+        return sequence;
+    }
+
     long startNanos() {
         return startNanos;
     }
@@ -163,6 +169,13 @@ final class Call implements Response, Awaited {
                 return;
             }
             take = file.take(slot);
+        }
+        if (take == Take.withdrawn(sequence)) {
+            // By a cancel, by a close that the owner is about to see, or by a take-over that failed half way.
+            if (started || expired) {
+                outcome = started ? Outcome.SERVER_DIED : Outcome.TIMEOUT;
+            }
+            return;
         }
         started = true;
         boolean alive = endpoint.servers.isAlive(Take.server(take), file.serverSignature(slot), nowNanos);
@@ -207,6 +220,9 @@ final class Call implements Response, Awaited {
         settled = true;
         if (++deaths < MAX_DEATHS && Take.isIdempotent(take) && !expired && endpoint.servers.hasAny(nowNanos)) {
             renumber();
+            if (future != null) {
+                future.sentAs(this, sequence);
+            }
             publishLate(nowNanos);
         } else {
             outcome = Outcome.SERVER_DIED;
@@ -219,8 +235,25 @@ final class Call implements Response, Awaited {
         return settled;
     }
 
+    /**
+     * Withdraws a sending unless it has been decided, as any earlier one of this slot has. Any thread may call this.
+     */
+    void withdrawIfOpen(long sending) {
+        if (endpoint.pins.tryPin()) {
+            try {
+                long take = file.take(slot);
+                if (Take.isOpenTo(take, sending)) {
+                    file.casTake(slot, take, Take.withdrawn(sending));
+                }
+            } finally {
+                endpoint.pins.unpin();
+            }
+        }
+    }
+
     /** Reads the outcome of a call that is ready. */
     Call collect() {
+        payload.lend();
         if (outcome != null) {
             return this;
         }
@@ -232,19 +265,28 @@ final class Call implements Response, Awaited {
         if (replyLength < 0 || replyLength > (failed ? CallLayout.MAX_ERROR_BYTES : file.layout.maxLength)) {
             error = "the reply is damaged: its length is " + replyLength;
         } else if (failed) {
-            byte[] text = new byte[replyLength];
-            file.buffer.getBytes(file.layout.replyBody(slot, replyLength), text);
-            error = new String(text, StandardCharsets.UTF_8);
+            error = readError(replyLength);
         } else {
             outcome = Outcome.REPLY;
-            payload.show(file, file.layout.replyBody(slot, replyLength), replyLength);
+            payload.moveTo(file.layout.replyBody(slot, replyLength), replyLength);
         }
         return this;
     }
 
+    private String readError(int replyLength) {
+        try {
+            byte[] text = new byte[replyLength];
+            file.buffer.getBytes(file.layout.replyBody(slot, replyLength), text);
+            return new String(text, StandardCharsets.UTF_8);
+        } catch (OutOfMemoryError e) {
+            return NO_HEAP;
+        }
+    }
+
     /** Forgets the call, whatever its state. Returns false if a server may still be using the slot. */
     boolean finish() {
-        payload.show(file, 0, 0);
+        payload.empty();
+        payload.takeBack();
         future = null;
         file.clearDeadline(slot);
         return settled || tryWithdraw();
@@ -253,7 +295,7 @@ final class Call implements Response, Awaited {
     private boolean tryWithdraw() {
         long take = file.take(slot);
         boolean idle = Take.isOpenTo(take, sequence) || Take.state(take) == Take.DEFERRED;
-        settled = (idle && withdraw(take)) || file.hasReply(slot, sequence);
+        settled = (idle && withdraw(take)) || take == Take.withdrawn(sequence) || file.hasReply(slot, sequence);
         return settled;
     }
 

@@ -2,12 +2,12 @@ package dev.slipring.service.internal.call;
 
 import dev.slipring.service.CallException;
 import dev.slipring.service.Outcome;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.slf4j.LoggerFactory;
@@ -26,14 +26,13 @@ final class Futures {
     private final Queue<Queued> queue = new ConcurrentLinkedQueue<>();
 
     /** Completed only after their slots are free, so that an action can make the next call. */
-    private final List<Runnable> completions = new ArrayList<>();
+    private final Queue<ReplyFuture> ended = new ArrayDeque<>(2 * BATCH);
 
     private final Consumer<Call> collector = this::collect;
     private long nextExpiryNanos = System.nanoTime();
 
     /** A request that waits for a slot. */
-    private record Queued(
-            int tag, UnsafeBuffer request, long sinceNanos, long timeoutNanos, CompletableFuture<byte[]> future) {}
+    private record Queued(int tag, UnsafeBuffer request, long sinceNanos, long timeoutNanos, ReplyFuture future) {}
 
     Futures(Endpoint endpoint, Slots slots, Runnable closeCaller) {
         this.closeCaller = closeCaller;
@@ -49,7 +48,7 @@ final class Futures {
     }
 
     CompletableFuture<byte[]> call(int tag, byte[] request, long timeoutNanos) {
-        CompletableFuture<byte[]> future = new CompletableFuture<>();
+        ReplyFuture future = new ReplyFuture();
         if (!queue.isEmpty() || !tryStart(tag, new UnsafeBuffer(request), timeoutNanos, 0, future)) {
             queue.add(new Queued(tag, new UnsafeBuffer(request.clone()), System.nanoTime(), timeoutNanos, future));
             pending.nudge();
@@ -60,13 +59,13 @@ final class Futures {
         return future;
     }
 
-    private boolean tryStart(
-            int tag, UnsafeBuffer request, long timeoutNanos, long waitedNanos, CompletableFuture<byte[]> future) {
+    private boolean tryStart(int tag, UnsafeBuffer request, long timeoutNanos, long waitedNanos, ReplyFuture future) {
         Call call = slots.tryStart(tag, request, 0, request.capacity(), timeoutNanos, waitedNanos);
         if (call == null) {
             return false;
         }
         call.future = future;
+        future.sentAs(call, call.sequence());
         pending.add(call);
         return true;
     }
@@ -74,14 +73,12 @@ final class Futures {
     private void run() {
         try {
             while (!endpoint.isClosed()) {
-                startQueued();
                 try {
-                    pending.poll(collector, BATCH, queue.isEmpty() ? Long.MAX_VALUE : QUEUE_NANOS);
+                    work();
                 } catch (InterruptedException e) {
                     // Left over by an action. Only closing ends this thread.
-                } finally {
-                    completions.forEach(Runnable::run);
-                    completions.clear();
+                } catch (OutOfMemoryError e) {
+                    LockSupport.parkNanos(QUEUE_NANOS);
                 }
             }
         } catch (RuntimeException e) {
@@ -91,19 +88,38 @@ final class Futures {
         } finally {
             // Without this thread no future would ever end.
             closeCaller.run();
+            deliverEnded();
             close();
         }
     }
 
-    private void collect(Call call) {
-        CompletableFuture<byte[]> future = Objects.requireNonNull(call.future);
-        if (call.outcome() == Outcome.REPLY) {
-            byte[] reply = call.copyOfPayload();
-            completions.add(() -> future.complete(reply));
-        } else {
-            CallException failure = call.exception();
-            completions.add(() -> future.completeExceptionally(failure));
+    private void work() throws InterruptedException {
+        deliverEnded();
+        startQueued();
+        if (ended.isEmpty()) {
+            pending.poll(collector, BATCH, queue.isEmpty() ? Long.MAX_VALUE : QUEUE_NANOS);
         }
+    }
+
+    private void deliverEnded() {
+        for (ReplyFuture future = ended.peek(); future != null; future = ended.peek()) {
+            future.deliver();
+            ended.remove();
+        }
+    }
+
+    private void collect(Call call) {
+        ReplyFuture future = Objects.requireNonNull(call.future);
+        try {
+            if (call.outcome() == Outcome.REPLY) {
+                future.reply = call.copyOfPayload();
+            } else {
+                future.failure = call.exception();
+            }
+        } catch (OutOfMemoryError e) {
+            future.failure = e;
+        }
+        ended.add(future);
     }
 
     private void startQueued() {
@@ -128,8 +144,9 @@ final class Futures {
                             queued.timeoutNanos,
                             nowNanos - queued.sinceNanos,
                             queued.future);
-        } catch (RuntimeException e) {
-            queued.future.completeExceptionally(e);
+        } catch (RuntimeException | OutOfMemoryError e) {
+            queued.future.failure = e;
+            ended.add(queued.future);
             return true;
         }
     }

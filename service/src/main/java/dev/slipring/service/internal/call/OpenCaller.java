@@ -164,6 +164,7 @@ public final class OpenCaller implements Caller {
 
     @Override
     public void close() {
+        slots.withdrawAll();
         endpoint.close();
         polled.giveUpIfClosed();
         Futures started = futures;

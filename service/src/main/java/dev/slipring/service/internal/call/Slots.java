@@ -93,6 +93,13 @@ final class Slots {
         }
     }
 
+    /** Withdraws every call that no server has started, for a close that cannot wait for their owners. */
+    void withdrawAll() {
+        for (Call call : calls) {
+            call.withdrawIfOpen(call.sequence());
+        }
+    }
+
     private void release(Call call) {
         free.getAndAdd(call.slot / Long.SIZE, 1L << call.slot);
     }

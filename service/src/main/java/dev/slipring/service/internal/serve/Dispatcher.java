@@ -70,7 +70,7 @@ final class Dispatcher implements MessageHandler {
             }
             return link;
         } catch (IOException e) {
-            if (links.isClosed() || String.valueOf(e.getMessage()).contains("Too many open files")) {
+            if (links.isClosed() || isShortage(e)) {
                 // The trouble is this server's, and a later try or another server may do better.
                 complain("cannot open a caller's file, so its calls wait: " + e);
                 throw new Declined();
@@ -80,6 +80,12 @@ final class Dispatcher implements MessageHandler {
             }
             return null;
         }
+    }
+
+    /** Returns whether this process has run out of descriptors or of address space. */
+    private static boolean isShortage(IOException e) {
+        return e.getCause() instanceof OutOfMemoryError
+                || String.valueOf(e.getMessage()).contains("Too many open files");
     }
 
     private void start(Link link, int tag, DirectBuffer envelope) {

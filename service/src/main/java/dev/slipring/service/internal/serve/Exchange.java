@@ -10,7 +10,6 @@ import dev.slipring.service.internal.shared.Envelope;
 import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import dev.slipring.service.internal.shared.Take;
-import dev.slipring.service.internal.shared.View;
 import dev.slipring.service.internal.shared.Words;
 import java.nio.ByteBuffer;
 import java.util.Objects;
@@ -25,17 +24,26 @@ import org.slf4j.LoggerFactory;
 final class Exchange implements Request, Reply {
     private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
 
+    private static final String UNTOLD = "the handler threw an exception that cannot be described";
+
     private final ServiceTopic service;
     private final RequestHandler handler;
     private final int server;
     private final long signature;
     private final boolean idempotent;
-    private final View request = new View();
-    private final View reply = new View();
+
     private final UnsafeBuffer shortRequest = new UnsafeBuffer(ByteBuffer.allocateDirect(Envelope.SHORT_REQUEST_BYTES));
 
     /** A short reply is written here first: the caller polls its line, and would take it away after each store. */
     private final UnsafeBuffer staged = new UnsafeBuffer(ByteBuffer.allocateDirect(CallLayout.SHORT_REPLY_BYTES));
+
+    /** What the handler is given of those two. They never show a file, so no use of them can reach unmapped memory. */
+    private UnsafeBuffer requestView = new UnsafeBuffer(shortRequest, 0, 0);
+
+    private UnsafeBuffer replyView = new UnsafeBuffer(staged, 0, 0);
+
+    /** Set by a deferred call, whose handler is apt to pass its views on. No later call may show through those. */
+    private boolean viewsAreSpent;
 
     private @Nullable Link link;
     private @Nullable Thread thread;
@@ -43,6 +51,7 @@ final class Exchange implements Request, Reply {
     private int slot;
     private long take;
     private int tag;
+    private int requestLength;
     private int replyLength;
     private boolean replyIsStaged;
     private @Nullable String error;
@@ -76,41 +85,52 @@ final class Exchange implements Request, Reply {
     /** Runs the handler, and answers whatever it does. A short request is in {@code source}, a long one in its area. */
     void run(int tag, DirectBuffer source, int offset, int length) {
         Link caller = Objects.requireNonNull(link);
-        if (length <= Envelope.SHORT_REQUEST_BYTES) {
-            Words.copy(source, offset, shortRequest, 0, length);
-            request.show(shortRequest, length);
-        } else {
-            request.show(caller.file, service.layout.requestArea(slot), length);
-        }
         this.tag = tag;
+        requestLength = length;
         replyLength = 0;
         replyIsStaged = true;
         error = null;
         deferred = null;
         running = true;
         try {
+            if (viewsAreSpent) {
+                renewViews();
+            }
+            if (length <= Envelope.SHORT_REQUEST_BYTES) {
+                Words.copy(source, offset, shortRequest, 0, length);
+                requestView.wrap(shortRequest, 0, length);
+            }
             handler.onRequest(this, this);
         } catch (Throwable e) {
             onThrown(e);
         }
         running = false;
-        try {
-            answer(caller);
-        } finally {
-            // A view that is used too late must not lead to a file that may be unmapped by then.
-            request.show(shortRequest, 0);
-            reply.show(staged, 0);
-        }
+        requestView.wrap(shortRequest, 0, 0);
+        replyView.wrap(staged, 0, 0);
+        caller.views.empty(viewsAreSpent);
+        answer(caller);
+    }
+
+    private void renewViews() {
+        requestView = new UnsafeBuffer(shortRequest, 0, 0);
+        replyView = new UnsafeBuffer(staged, 0, 0);
+        viewsAreSpent = false;
     }
 
     private void onThrown(Throwable e) {
-        error = e.getMessage() == null ? e.toString() : e.getMessage();
+        error = UNTOLD;
         if (e instanceof InterruptedException) {
             Thread.currentThread().interrupt();
-        } else if (e instanceof Error) {
-            LOG.error("the handler of service '{}' failed", service.name, e);
-        } else {
-            LOG.debug("the handler of service '{}' threw", service.name, e);
+        }
+        try {
+            error = e.getMessage() == null ? e.toString() : e.getMessage();
+            if (e instanceof Error) {
+                LOG.error("the handler of service '{}' failed", service.name, e);
+            } else {
+                LOG.debug("the handler of service '{}' threw", service.name, e);
+            }
+        } catch (RuntimeException | Error again) {
+            // As with a full heap. The call has been taken, so nothing may keep it from its answer.
         }
     }
 
@@ -129,8 +149,9 @@ final class Exchange implements Request, Reply {
         } else {
             if (replyLength <= CallLayout.SHORT_REPLY_BYTES) {
                 // A long claim may have been cut down to this.
-                DirectBuffer source = replyIsStaged ? staged : reply;
-                Words.copy(source, 0, link.file.buffer, service.layout.replyBody(slot, replyLength), replyLength);
+                DirectBuffer source = replyIsStaged ? staged : link.file.buffer;
+                int from = replyIsStaged ? 0 : service.layout.replyArea(slot);
+                Words.copy(source, from, link.file.buffer, service.layout.replyBody(slot, replyLength), replyLength);
             }
             link.commit(slot, Take.sequence(take), CallFile.STATUS_REPLY, replyLength);
         }
@@ -143,15 +164,23 @@ final class Exchange implements Request, Reply {
 
     @Override
     public int tag() {
+        checkReadable();
         return tag;
     }
 
     @Override
     public DirectBuffer payload() {
-        if (!running) {
-            throw new IllegalStateException("a request is valid only until its handler returns. Copy it there.");
+        checkReadable();
+        return requestLength <= Envelope.SHORT_REQUEST_BYTES
+                ? requestView
+                : Objects.requireNonNull(link).views.request(slot, requestLength);
+    }
+
+    private void checkReadable() {
+        if (!running || thread != Thread.currentThread()) {
+            throw new IllegalStateException(
+                    "a request is valid only until its handler returns, and on its thread. Copy it there.");
         }
-        return request;
     }
 
     @Override
@@ -166,9 +195,8 @@ final class Exchange implements Request, Reply {
             caller.file.reserveReply(slot, length);
         }
         replyIsStaged = length <= CallLayout.SHORT_REPLY_BYTES;
-        showReply(length);
         error = null;
-        return reply;
+        return showReply(length);
     }
 
     @Override
@@ -180,13 +208,13 @@ final class Exchange implements Request, Reply {
         showReply(length);
     }
 
-    private void showReply(int length) {
+    private MutableDirectBuffer showReply(int length) {
         replyLength = length;
-        if (replyIsStaged) {
-            reply.show(staged, length);
-        } else {
-            reply.show(Objects.requireNonNull(link).file, service.layout.replyArea(slot), length);
+        if (!replyIsStaged) {
+            return Objects.requireNonNull(link).views.reply(slot, length);
         }
+        replyView.wrap(staged, 0, length);
+        return replyView;
     }
 
     @Override
@@ -199,7 +227,9 @@ final class Exchange implements Request, Reply {
     public DeferredReply defer() {
         checkWritable();
         error = null;
-        reply.show(staged, 0);
+        viewsAreSpent = true;
+        replyView.wrap(staged, 0, 0);
+        Objects.requireNonNull(link).views.emptyReply();
         deferred = new Deferred(service, Objects.requireNonNull(link), slot, take);
         return deferred;
     }

@@ -9,6 +9,7 @@ import dev.slipring.service.internal.shared.Party;
 import dev.slipring.service.internal.shared.ServiceTopic;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -20,6 +21,7 @@ public final class GroupServer implements Server {
     /** Bounds a poll's time, however many envelopes come that nobody waits for. */
     private static final int MAX_ROUNDS = 1 << 16;
 
+    private static final long HEAP_RETRY_NANOS = 100_000_000;
     private static final Duration FOR_LONG = Duration.ofHours(1);
 
     private final ServiceTopic service;
@@ -56,19 +58,37 @@ public final class GroupServer implements Server {
 
     /** Starts the thread that polls this server from now on. */
     public void start() {
-        Thread thread = new Thread(this::run, "slipring-server-" + service.name);
+        Thread thread = new OwnThread();
         thread.setDaemon(false);
         ownThread = thread;
         thread.start();
     }
 
-    private void run() {
+    private final class OwnThread extends Thread {
+        OwnThread() {
+            super("slipring-server-" + service.name);
+        }
+
+        @Override
+        public void run() {
+            serve();
+        }
+
+        boolean isStopping() {
+            return closed;
+        }
+    }
+
+    private void serve() {
         try {
             while (!closed) {
                 try {
                     await(BATCH, FOR_LONG);
                 } catch (InterruptedException e) {
                     // Left over by a handler. Only closing ends this thread.
+                } catch (OutOfMemoryError e) {
+                    // A call that was taken has been answered, and the group has any other envelope back.
+                    LockSupport.parkNanos(HEAP_RETRY_NANOS);
                 }
             }
         } catch (RuntimeException e) {
@@ -175,7 +195,8 @@ public final class GroupServer implements Server {
         try {
             worker.close();
             Thread thread = ownThread;
-            if (thread != null && thread != Thread.currentThread()) {
+            // A thread whose own server is closed may be waited for itself, so it waits for nobody.
+            if (thread != null && !(Thread.currentThread() instanceof OwnThread self && self.isStopping())) {
                 thread.join();
             }
         } catch (InterruptedException e) {

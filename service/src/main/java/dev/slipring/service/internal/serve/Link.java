@@ -11,9 +11,12 @@ final class Link {
     /** How long the kernel's word that the caller is alive is good for. */
     private static final long TRUST_NANOS = 1_000_000;
 
+    private static final byte[] NO_HEAP = "the handler failed, and its heap is full".getBytes(StandardCharsets.UTF_8);
+
     final int caller;
     final CallFile file;
     final Pins pins;
+    final LongViews views;
 
     private final ServiceTopic service;
     private final WakeLine wakeLine;
@@ -27,6 +30,7 @@ final class Link {
         this.service = service;
         this.caller = caller;
         this.file = file;
+        this.views = new LongViews(file);
         this.sharesClock = file.sharesClock();
         this.wakeLine = new WakeLine(service.files.socket(caller));
         this.pins = new Pins(() -> {
@@ -67,12 +71,17 @@ final class Link {
     }
 
     void fail(int slot, long sequence, String message) {
-        byte[] text = message.getBytes(StandardCharsets.UTF_8);
+        byte[] text;
+        try {
+            text = message.getBytes(StandardCharsets.UTF_8);
+        } catch (OutOfMemoryError e) {
+            text = NO_HEAP;
+        }
         int length = Math.min(text.length, CallLayout.MAX_ERROR_BYTES);
         if (length > CallLayout.SHORT_REPLY_BYTES) {
             try {
                 file.reserveReply(slot, length);
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | OutOfMemoryError e) {
                 // The start of the message needs no room.
                 length = CallLayout.SHORT_REPLY_BYTES;
             }

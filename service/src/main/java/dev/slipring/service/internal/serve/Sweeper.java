@@ -12,31 +12,40 @@ public final class Sweeper {
     /** Beyond this many new callers, listing the directory is the cheaper way to find those that left files. */
     private static final long MANY = 4096;
 
+    /** How many callers may have drawn their numbers before the listing, and made their files after it. */
+    private static final long STARTING = 1024;
+
     private final ServiceTopic service;
     private final IntHashSet watched;
     private long counted;
+    private boolean lookedBack;
 
     public Sweeper(ServiceTopic service) {
         this.service = service;
         this.counted = service.callersSoFar();
         this.watched = service.files.list();
-        // One that has just drawn its number may not have made its file yet.
-        watchFrom(Math.max(0, counted - 1));
     }
 
-    public void sweep() {
-        long from = counted;
-        counted = service.callersSoFar();
-        if (counted - from > MANY || counted < from) {
-            watched.addAll(service.files.list());
-            from = counted - MANY;
-        }
-        watchFrom(from);
+    /** Sweeps the files that were listed. */
+    public void sweepListed() {
         watched.removeIfInt(service::removeIfGone);
     }
 
-    private void watchFrom(long from) {
-        for (long count = from; count < counted; count++) {
+    public void sweep() {
+        long to = service.callersSoFar();
+        long from = lookedBack ? counted : Math.max(0, counted - STARTING);
+        if (to - from > MANY || to < from) {
+            watched.addAll(service.files.list());
+            from = to - MANY;
+        }
+        watch(from, to);
+        counted = to;
+        lookedBack = true;
+        sweepListed();
+    }
+
+    private void watch(long from, long to) {
+        for (long count = Math.max(0, from); count < to; count++) {
             watched.add(Party.CALLER.number(count));
         }
     }

@@ -6,9 +6,11 @@ import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.FileIdentity;
 import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.support.Failures;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -31,6 +33,7 @@ public final class CallFile {
     /** "SLIPCAL1" */
     private static final long MAGIC = 0x314C414350494C53L;
 
+    private static final String NO_SPACE = "No space left";
     private static final int REPLY_LENGTH = 8;
     private static final int REPLY_STATUS = 12;
     private static final int RESERVED = 8;
@@ -38,6 +41,8 @@ public final class CallFile {
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(64 << 10).asReadOnlyBuffer();
     private static final Set<OpenOption> EXISTING =
             Set.of(StandardOpenOption.READ, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
+
+    private static final Set<OpenOption> READABLE = Set.of(StandardOpenOption.READ, LinkOption.NOFOLLOW_LINKS);
 
     public final CallLayout layout;
     public final UnsafeBuffer buffer;
@@ -61,7 +66,7 @@ public final class CallFile {
         try {
             Files.createFile(path, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
             access.applyTo(path);
-            CallFile file = withChannel(path, channel -> {
+            CallFile file = withChannel(path, EXISTING, channel -> {
                 writeZeros(channel, 0, layout.fixedBytes);
                 return new CallFile(path, layout, channel);
             });
@@ -76,7 +81,7 @@ public final class CallFile {
 
     /** Maps a caller's file for a server. */
     public static CallFile open(Path path, CallLayout layout) throws IOException {
-        CallFile file = withChannel(path, channel -> {
+        CallFile file = withChannel(path, EXISTING, channel -> {
             if (channel.size() != layout.fileBytes()) {
                 throw new IOException(path + " is not as long as a caller's file");
             }
@@ -118,17 +123,22 @@ public final class CallFile {
     /** What lies beyond the end of a file that is still being made reads as zeros. */
     private static ByteBuffer read(Path path, int offset, int length) throws IOException {
         ByteBuffer bytes = ByteBuffer.allocate(length).order(ByteOrder.LITTLE_ENDIAN);
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ, LinkOption.NOFOLLOW_LINKS)) {
-            channel.read(bytes, offset);
-        }
+        withChannel(path, READABLE, channel -> channel.read(bytes.clear(), offset));
         return bytes;
     }
 
-    /** An interrupt that is pending would close the channel, and is not meant for us. */
-    private static <T> T withChannel(Path path, ChannelAction<T> action) throws IOException {
-        boolean interrupted = Thread.interrupted();
-        try (FileChannel channel = FileChannel.open(path, EXISTING)) {
-            return action.run(channel);
+    /** An interrupt closes the channel and is not meant for us, so the action is run again, and must allow that. */
+    private static <T> T withChannel(Path path, Set<OpenOption> options, ChannelAction<T> action) throws IOException {
+        boolean interrupted = false;
+        try {
+            while (true) {
+                interrupted |= Thread.interrupted();
+                try (FileChannel channel = FileChannel.open(path, options)) {
+                    return action.run(channel);
+                } catch (ClosedByInterruptException e) {
+                    interrupted = true;
+                }
+            }
         } finally {
             if (interrupted) {
                 Thread.currentThread().interrupt();
@@ -145,7 +155,7 @@ public final class CallFile {
     }
 
     private static SlipringException failure(String action, IOException e) {
-        return String.valueOf(e.getMessage()).contains("No space left")
+        return String.valueOf(e.getMessage()).contains(NO_SPACE)
                 ? new SlipringException(
                         Reason.NO_SPACE,
                         "cannot " + action + ": the file system is full. Keep fewer long calls in flight, or give the"
@@ -170,9 +180,16 @@ public final class CallFile {
         if (length <= reserved) {
             return;
         }
-        int wanted = Math.min(layout.areaBytes, CallLayout.toPages(Math.max(length, reserved + reserved / 2)));
+        int needed = CallLayout.toPages(length);
+        int ample = Math.min(layout.areaBytes, Math.max(needed, CallLayout.toPages(reserved + reserved / 2)));
+        boolean roomy = hasRoom(ample - reserved);
+        int wanted = roomy ? ample : needed;
         try {
-            withChannel(path, channel -> writeZeros(channel, area + reserved, area + wanted));
+            // A write that fails keeps what it has taken, which would leave the other callers nothing.
+            if (!roomy && !hasRoom(needed - reserved)) {
+                throw new IOException(NO_SPACE);
+            }
+            withChannel(path, EXISTING, channel -> writeZeros(channel, area + reserved, area + wanted));
         } catch (NoSuchFileException e) {
             throw new SlipringException(
                     Reason.TOPIC_GONE, "the caller has gone, or its file " + path + " was deleted", e);
@@ -180,6 +197,12 @@ public final class CallFile {
             throw failure("make room for " + length + " bytes in " + path, e);
         }
         buffer.putInt(word, wanted);
+    }
+
+    /** A file system that reports no size may have any amount. */
+    private boolean hasRoom(int bytes) {
+        File file = path.toFile();
+        return file.getUsableSpace() >= bytes || file.getTotalSpace() == 0;
     }
 
     /** Returns whether the caller's deadlines can be compared with this process's clock. */
@@ -260,11 +283,6 @@ public final class CallFile {
 
     public void endSleep(long ticket) {
         buffer.compareAndSetLong(CallLayout.SLEEP, ticket, 0);
-    }
-
-    /** Leaves the unmapping to the collector, because user code may keep the memory's address. */
-    void escape() {
-        boolean unused = mapping.escape();
     }
 
     public void unmap() {

@@ -1,0 +1,157 @@
+package dev.slipring.service;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.StringWriter;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Buffers that are used after their call, or from another thread. Some of these faults would end the test's JVM. */
+class LateUseTest extends ServiceFixture {
+    private static final String TEXT = "k".repeat(500);
+
+    private final Semaphore reading = new Semaphore(0);
+    private final Semaphore closed = new Semaphore(0);
+
+    private static void send(Caller caller, int tag, String request) {
+        assertThat(caller.trySend(0, tag, new UnsafeBuffer(bytes(request)), 0, request.length(), LONG))
+                .isTrue();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {32, 500})
+    void buffersOfADeferredCallNeverLeadToALaterOne(int length) {
+        List<DirectBuffer> kept = new ArrayList<>();
+        List<Throwable> refusals = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> {
+            MutableDirectBuffer space = reply.claim(length);
+            if (request.tag() == 1) {
+                kept.addAll(List.of(request.payload(), space));
+                reply.defer();
+                return;
+            }
+            refusals.add(catchThrowable(() -> kept.get(0).getByte(0)));
+            refusals.add(catchThrowable(() -> ((MutableDirectBuffer) kept.get(1)).putByte(0, (byte) 1)));
+        });
+        Caller caller = service.caller();
+        send(caller, 1, "a".repeat(length));
+        send(caller, 2, "b".repeat(length));
+
+        assertThat(server.poll(2)).isEqualTo(2);
+
+        assertThat(refusals).hasSize(2).hasOnlyElementsOfType(IndexOutOfBoundsException.class);
+    }
+
+    @Test
+    void anotherThreadCannotAskForWhicheverRequestIsRunning() {
+        List<Throwable> refusals = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> {
+            refusals.add(catchThrowable(CompletableFuture.supplyAsync(request::bytes)::join));
+            refusals.add(catchThrowable(CompletableFuture.supplyAsync(request::tag)::join));
+        });
+        send(service.caller(), 0, "secret");
+
+        server.poll(1);
+
+        assertThat(refusals)
+                .hasSize(2)
+                .allSatisfy(refusal -> assertThat(refusal).hasCauseInstanceOf(IllegalStateException.class));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void readOnAnotherThreadOutlastsTheCallersFile(boolean ofTheReply) {
+        List<CompletableFuture<String>> reads = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> {
+            reply.set(request.bytes());
+            if (!ofTheReply) {
+                reads.add(beginReading(request.payload()));
+            }
+        });
+        Caller caller = service.caller();
+        send(caller, 0, TEXT);
+        server.poll(1);
+        if (ofTheReply) {
+            caller.poll(response -> reads.add(beginReading(response.payload())), 1);
+        }
+
+        service.close();
+        closed.release();
+
+        assertThat(reads.get(0).join()).isEqualTo(TEXT);
+    }
+
+    private CompletableFuture<String> beginReading(DirectBuffer buffer) {
+        StringWriter text = new StringWriter() {
+            @Override
+            public void write(int character) {
+                if (getBuffer().length() == 0) {
+                    reading.release();
+                    closed.acquireUninterruptibly();
+                }
+                super.write(character);
+            }
+        };
+        CompletableFuture<String> read = CompletableFuture.supplyAsync(() -> {
+            buffer.getStringWithoutLengthAscii(0, TEXT.length(), text);
+            return text.toString();
+        });
+        reading.acquireUninterruptibly();
+        return read;
+    }
+
+    @Test
+    void replyThatAnotherThreadWroteStaysMapped() {
+        List<Long> addresses = new ArrayList<>();
+        List<MutableDirectBuffer> kept = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> {
+            MutableDirectBuffer space = reply.claim(TEXT.length());
+            kept.add(space);
+            // What a copy does first, and all that it has when it is paused.
+            CompletableFuture.runAsync(() -> {
+                        space.putBytes(0, bytes(TEXT));
+                        assertThat(space.byteArray()).isNull();
+                        addresses.add(space.addressOffset());
+                    })
+                    .join();
+        });
+        send(service.caller(), 0, "");
+        server.poll(1);
+
+        service.close();
+
+        assertThat(new UnsafeBuffer(addresses.get(0), 1).getByte(0)).isEqualTo((byte) 'k');
+        assertThat(kept.get(0).capacity()).isZero();
+    }
+
+    @Test
+    void keptReplyGivesNoWayIntoAFileThatIsUnmapped() throws Exception {
+        List<DirectBuffer> kept = new ArrayList<>();
+        Service service = open();
+        service.serve(ECHO);
+        service.caller().call(0, new UnsafeBuffer(bytes(TEXT)), 0, TEXT.length(), LONG, kept::add);
+
+        service.close();
+
+        assertThatThrownBy(() -> {
+                    ByteBuffer bytes = kept.get(0).byteBuffer();
+                    bytes.get(0);
+                })
+                .isInstanceOf(IndexOutOfBoundsException.class);
+    }
+}
