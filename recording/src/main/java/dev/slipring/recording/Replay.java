@@ -4,8 +4,8 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.WaitSet;
 
 /**
- * A subscription to a recording. It can be in a {@link WaitSet}, and never holds a publisher back. For one thread at a
- * time, except for {@link #close()}.
+ * A subscription to a recording. It can be in a {@link WaitSet}, and never holds a publisher back. One thread at a time
+ * may poll it, and any may acknowledge or close.
  *
  * <p>A poll reads files, so it can block on the disk. A retained message is a copy, which outlasts the replay.
  */

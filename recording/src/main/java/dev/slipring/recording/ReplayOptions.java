@@ -86,8 +86,8 @@ public final class ReplayOptions {
     }
 
     /**
-     * Moves a named replay's place only on {@link Replay#acknowledge()}, rather than when the handler returns. Call
-     * that from the polling thread. A position given to it is one of the topic that the replay has reached.
+     * Moves a named replay's place only on {@link Replay#acknowledge()}, rather than when the handler returns. A
+     * position given to it is one of the topic that the replay has reached.
      */
     public ReplayOptions manualAcknowledge() {
         return with(copy -> copy.manualAcknowledge = true);

@@ -1,6 +1,8 @@
 package dev.slipring.client.internal;
 
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.SubscriptionOptions;
+import dev.slipring.client.SubscriptionOptions.Kind;
 import dev.slipring.client.internal.lastvalue.ConflatingReader;
 import dev.slipring.client.internal.lastvalue.SnapshotReader;
 import dev.slipring.client.internal.subscribe.LosslessReader;
@@ -12,6 +14,7 @@ import dev.slipring.client.internal.subscribe.Worker;
 import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.client.internal.tables.SubscriptionTable.Row;
 import java.lang.reflect.Field;
 
 /** Opens the kind of reader that a subscription's options ask for. */
@@ -20,6 +23,23 @@ public final class Readers {
 
     public static Reader open(SharedTopic topic, SubscriptionOptions options) {
         SubscriptionSpec spec = specOf(options);
+        Row row = spec.kind == Kind.DURABLE ? topic.subscriptions.find(spec.name) : null;
+        // A recorder takes whatever its cursor has passed without it for holes.
+        if (row != null && topic.subscriptions.isRecorders(row.slot())) {
+            throw topic.failure(
+                    Reason.IN_USE,
+                    "keeps the subscription '" + spec.name + "' for a recorder, which would miss what is read from it."
+                            + " Use another name, or 'slipring replay'.");
+        }
+        return open(topic, spec);
+    }
+
+    /** Opens any subscription, a recorder's too. */
+    public static Reader openForRecorder(SharedTopic topic, SubscriptionOptions options) {
+        return open(topic, specOf(options));
+    }
+
+    private static Reader open(SharedTopic topic, SubscriptionSpec spec) {
         topic.recovery.recoverAll();
         ClientTable.Seat seat = topic.clients.take(ClientTable.SUBSCRIBER);
         try {

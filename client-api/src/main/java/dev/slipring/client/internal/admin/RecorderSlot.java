@@ -1,7 +1,10 @@
 package dev.slipring.client.internal.admin;
 
+import dev.slipring.client.Subscription;
+import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.AttachedTopic;
+import dev.slipring.client.internal.Readers;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.tables.SubscriptionTable;
 import dev.slipring.client.internal.tables.SubscriptionTable.Row;
@@ -24,8 +27,6 @@ public final class RecorderSlot {
     /** How the names of recorders' subscriptions begin. */
     public static final String PREFIX = "recorder.";
 
-    private static final int INCARNATION = 128;
-    private static final int VALID_FOR = 208;
     private static final int FROM = 216;
     private static final int SYNCED = 224;
     private static final int BYTES = 232;
@@ -38,6 +39,8 @@ public final class RecorderSlot {
      */
     public record State(String name, long cursor, boolean begun, long from, long synced, long bytes, boolean full) {}
 
+    private final SubscriptionTable table;
+    private final int slot;
     private final AtomicBuffer buffer;
     private final int offset;
 
@@ -48,8 +51,16 @@ public final class RecorderSlot {
         if (row == null) {
             throw shared.damaged("its subscription '" + name + "' has vanished while held");
         }
+        this.table = shared.subscriptions;
+        this.slot = row.slot();
         this.buffer = shared.buffer;
         this.offset = shared.ring.gates().offset(row.slot());
+    }
+
+    /** Subscribes for a recorder, which alone may take a subscription once it has {@linkplain #begin begun} there. */
+    public static Subscription subscribe(Topic topic, SubscriptionOptions options) {
+        AttachedTopic attached = (AttachedTopic) topic;
+        return attached.open(() -> Readers.openForRecorder(attached.shared(), options));
     }
 
     /** Returns the topic's lossless recorders, running or not. */
@@ -75,7 +86,7 @@ public final class RecorderSlot {
         AtomicBuffer buffer = shared.buffer;
         int offset = shared.ring.gates().offset(row.slot());
         long cursor = shared.ring.gates().cursor(row.slot());
-        if (buffer.getLongVolatile(offset + VALID_FOR) != buffer.getLongVolatile(offset + INCARNATION) + 1) {
+        if (!shared.subscriptions.isRecorders(row.slot())) {
             return new State(row.name(), cursor, false, cursor, cursor, 0, false);
         }
         // [range] synced first: from is raised before synced passes a gap.
@@ -95,7 +106,7 @@ public final class RecorderSlot {
         // [range] pairs with read.
         buffer.putLongRelease(offset + FROM, from);
         buffer.putLongRelease(offset + SYNCED, synced);
-        buffer.putLongRelease(offset + VALID_FOR, buffer.getLongVolatile(offset + INCARNATION) + 1);
+        table.setRecorders(slot, true);
     }
 
     /** Extends the range. It goes before the acknowledgement, so a cursor beyond it has passed only holes. */

@@ -70,6 +70,10 @@ final class FormatTwo extends StoredTopic {
         return topic.layout.arena().dataOffset();
     }
 
+    boolean isRecorders(int slot) {
+        return topic.subscriptions.isRecorders(slot);
+    }
+
     @Override
     long revocations() {
         return ring.revocations();

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  *   0 {@link Control}   8 cursor   16 batch progress (durable)   24 take (group)
- * 128 incarnation     136 length of the name   144 to 208 the name          the rest is reserved
+ * 128 incarnation     136 length of the name   144 to 208 the name   208 incarnation + 1, if a recorder's
  *
  *       +--> LOSSLESS(owner)
  * FREE -+
@@ -34,6 +34,7 @@ public final class SubscriptionTable {
     private static final int INCARNATION = 128;
     private static final int NAME_LENGTH = 136;
     private static final int NAME = 144;
+    private static final int RECORDER = 208;
     private static final int SLOT_BITS = 12;
     private static final int INDEX_BITS = 26;
 
@@ -175,6 +176,17 @@ public final class SubscriptionTable {
     public boolean groupExists(long groupId) {
         int slot = slotOfGroup(groupId);
         return slot < gates.capacity() && Control.state(gates.control(slot)) == GROUP && groupId(slot) == groupId;
+    }
+
+    /** Returns whether a recorder has marked this subscription, rather than an earlier one in the slot, as its own. */
+    public boolean isRecorders(int slot) {
+        int offset = gates.offset(slot);
+        return buffer.getLongVolatile(offset + RECORDER) == buffer.getLongVolatile(offset + INCARNATION) + 1;
+    }
+
+    public void setRecorders(int slot, boolean recorders) {
+        int offset = gates.offset(slot);
+        buffer.putLongRelease(offset + RECORDER, recorders ? buffer.getLongVolatile(offset + INCARNATION) + 1 : 0);
     }
 
     public int takeOffset(int slot) {

@@ -7,6 +7,7 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
+import dev.slipring.client.internal.admin.RecorderSlot;
 import dev.slipring.recording.internal.format.Header;
 import dev.slipring.recording.internal.format.Place;
 import java.io.IOException;
@@ -58,12 +59,12 @@ public final class Overlap implements MessageHandler {
     /** Subscribes at a position, or at the earliest if that is later. */
     public static Subscription subscribe(Topic topic, SubscriptionOptions options, long position) {
         try {
-            return topic.subscribe(options.from(Math.max(position, topic.earliestPosition())));
+            return RecorderSlot.subscribe(topic, options.from(Math.max(position, topic.earliestPosition())));
         } catch (SlipringException e) {
             if (e.reason() != Reason.POSITION_NOT_KEPT) {
                 throw e;
             }
-            return topic.subscribe(options.fromEarliest());
+            return RecorderSlot.subscribe(topic, options.fromEarliest());
         }
     }
 

@@ -104,7 +104,7 @@ public final class Survey {
         Header previous = new Header();
 
         try (BlockCursor cursor = fromStart(segments)) {
-            cursor.stopAt(Tail.find(segments));
+            cursor.stopAt(Tail.findByListing(segments));
             Header header = cursor.header;
             for (BlockCursor.Step step = cursor.next(); step != BlockCursor.Step.END; step = cursor.next()) {
                 if (step == BlockCursor.Step.DAMAGE) {
@@ -112,7 +112,12 @@ public final class Survey {
                     continue;
                 }
                 if (previous.epoch != 0 && previous.epoch != header.epoch) {
-                    findings.accept(Gaps.restarted(previous.topicId, previous.end, header));
+                    // The last blocks of the old topic may have been damaged.
+                    Description description = cursor.reader.description();
+                    long end = description != null && description.previous().epoch() == previous.epoch
+                            ? description.previous().position()
+                            : previous.end;
+                    findings.accept(Gaps.restarted(previous.topicId, end, header));
                 }
                 previous.copyFrom(header);
                 if (header.kind == Header.GAP) {

@@ -37,6 +37,15 @@ public record Tail(Header last, int segment, long offset) {
         return tail;
     }
 
+    /** As {@link #find}, but it lists the directory, and so gets past a segment that is missing beyond the mark. */
+    public static Tail findByListing(Segments segments) throws IOException {
+        Tail tail = find(segments);
+        for (int next = segments.after(tail.segment); next != 0; next = segments.after(Math.max(next, tail.segment))) {
+            tail = scan(segments, tail.last, new Segments.Address(next, 0));
+        }
+        return tail;
+    }
+
     private static Tail scan(Segments segments, Header known, Segments.Address start) throws IOException {
         Header last = known.copy();
         try (BlockCursor cursor = new BlockCursor(segments, start)) {

@@ -48,7 +48,7 @@ final class Bookmark implements Closeable {
     private final Bytes value = TwinFile.newValue();
     private final Thread saver = Threads.daemon("replay-place", this::saveAlways);
 
-    /** The polling thread writes it while the sequence is odd. */
+    /** One thread at a time writes it, while the sequence is odd. */
     private final Progress acknowledged = new Progress();
 
     private final AtomicLong sequence = new AtomicLong();
@@ -134,6 +134,7 @@ final class Bookmark implements Closeable {
         }
     }
 
+    /** For the thread that may acknowledge. */
     boolean isBelow(int epoch, long position) {
         return acknowledged.epoch < epoch || acknowledged.position < position;
     }

@@ -177,6 +177,7 @@ final class DiskFeed implements Closeable {
                 if (message.time() >= progress.notBefore) {
                     progress.notBefore = 0;
                     if (tags == null || tags.contains(message.tag())) {
+                        progress.handOut(message);
                         handler.onMessage(message);
                         count++;
                     }
@@ -199,9 +200,8 @@ final class DiskFeed implements Closeable {
         finished = limit != null;
     }
 
-    /** Ends a following replay once no message from before its end in time can still come. */
-    void finishIfPast(long time) {
-        finished |= atEnd && time >= untilTime;
+    void finish() {
+        finished = true;
     }
 
     private void passDamage(Damage damage) {
@@ -269,7 +269,6 @@ final class DiskFeed implements Closeable {
             report(Gaps.expired(progress.topicId, progress.place(), end), end);
         }
         if (isFinished()
-                || header.epoch > until.epoch()
                 || (header.epoch != progress.epoch && header.time >= untilTime)) {
             finished = true;
         } else if (header.epoch != progress.epoch && progress.notBefore == 0) {

@@ -187,6 +187,7 @@ final class LiveFeed implements MessageHandler, Message, AutoCloseable {
         if (message != delivered) {
             message = delivered;
         }
+        progress.handOut(delivered);
         inHandler = true;
         handler.onMessage(this);
         inHandler = false;

@@ -4,11 +4,14 @@ import dev.slipring.client.MessageHandler;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Subscription;
+import dev.slipring.client.TopicStats;
 import dev.slipring.client.WaitSet;
+import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.client.internal.support.Backoff;
 import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.Waitable;
 import dev.slipring.recording.Replay;
+import dev.slipring.recording.internal.format.Description;
 import dev.slipring.recording.internal.format.Layout;
 import dev.slipring.recording.internal.format.Mark;
 import dev.slipring.recording.internal.format.Place;
@@ -30,10 +33,11 @@ public final class OpenReplay implements Replay, Waitable {
 
     private static final long MAX_LOOK_NANOS = 25_000_000;
 
-    /** How long after its time a message may take to be written. */
+    /** How long after its time a message is taken to be written, by a recorder that is not seen to be behind. */
     private static final long WRITE_DELAY_NANOS = 2_000_000_000;
 
     private final Layout layout;
+    private final Segments segments;
     private final Request request;
     private final Progress progress = new Progress();
     private final Progress partial = new Progress();
@@ -54,7 +58,7 @@ public final class OpenReplay implements Replay, Waitable {
     public OpenReplay(Layout layout, Request request) throws IOException {
         this.layout = layout;
         this.request = request;
-        Segments segments = Segments.existing(layout);
+        this.segments = Segments.existing(layout);
         Tail tail = Tail.find(segments);
         this.bookmark = request.name.isEmpty() ? null : Bookmark.take(layout, request.name, tail.last().recording);
         try {
@@ -71,7 +75,7 @@ public final class OpenReplay implements Replay, Waitable {
             Place until = bounds.until();
             Path topics = request.topics;
             this.disk = new DiskFeed(
-                    segments, request, progress, until, topics == null ? limit(segments, tail) : null, () -> closed);
+                    segments, request, progress, until, topics == null ? limit(tail) : null, () -> closed);
             // Only the disk knows when a message was received.
             this.live = topics == null || request.untilTime != Request.NONE
                     ? null
@@ -86,7 +90,7 @@ public final class OpenReplay implements Replay, Waitable {
     }
 
     /** A named replay stops at the mark, where its place would have to stay, so that its next run repeats nothing. */
-    private Tail limit(Segments segments, Tail tail) throws IOException {
+    private Tail limit(Tail tail) throws IOException {
         Mark mark = bookmark == null ? null : segments.mark();
         return mark == null ? tail : new Tail(mark.last());
     }
@@ -126,13 +130,16 @@ public final class OpenReplay implements Replay, Waitable {
         } else if (disk.isAtEnd() && request.topics != null && System.nanoTime() - nextLookNanos < 0) {
             return 0;
         }
-        long wallTime = request.untilTime == Request.NONE ? 0 : clock.getAsLong();
+        // Before the disk is read, so that the read finds all that this speaks of.
+        boolean allWritten = disk.isAtEnd() && isAllWritten();
         int count = disk.poll(handler, limit);
         if (request.topics != null && disk.isAtEnd() && !disk.isFinished()) {
             long now = System.nanoTime();
             idleSinceNanos = count > 0 ? now : idleSinceNanos;
             nextLookNanos = now + Math.max(MIN_LOOK_NANOS, Math.min((now - idleSinceNanos) / 8, MAX_LOOK_NANOS));
-            disk.finishIfPast(wallTime - WRITE_DELAY_NANOS);
+            if (allWritten) {
+                disk.finish();
+            }
             if (live != null && canTellByPosition() && live.tryJoin(disk.segment())) {
                 progress.notBefore = 0;
                 disk.close();
@@ -140,6 +147,32 @@ public final class OpenReplay implements Replay, Waitable {
             }
         }
         return count;
+    }
+
+    /** Returns whether a follower has an end in time, and no message from before that can still reach the disk. */
+    private boolean isAllWritten() throws IOException {
+        Path topics = request.topics;
+        if (topics == null
+                || request.untilTime == Request.NONE
+                || clock.getAsLong() - WRITE_DELAY_NANOS < request.untilTime) {
+            return false;
+        }
+        Description description = segments.newestDescription();
+        return description == null || !isRecorderBehind(new TopicStore(topics), description.source());
+    }
+
+    /** One that is paused, or whose disk is slow or full, may have taken messages long ago. A new one takes them anew. */
+    private static boolean isRecorderBehind(TopicStore topics, Description.Source source) {
+        try {
+            TopicStats stats = topics.stats(source.topic());
+            return stats.subscriptions().stream()
+                    .filter(cursor -> cursor.name().equals(source.subscription()) && cursor.position() < stats.write())
+                    .flatMap(cursor -> cursor.holders().stream())
+                    .anyMatch(TopicStats.Client::alive);
+        } catch (SlipringException e) {
+            // The topic has gone, or is not ours to read.
+            return false;
+        }
     }
 
     /** Whatever the recorder has yet to write is later than the start in time, unless it is about to write it now. */
@@ -238,31 +271,41 @@ public final class OpenReplay implements Replay, Waitable {
 
     @Override
     public void acknowledge() {
-        acknowledge(progress);
+        Bookmark place = acknowledging();
+        synchronized (progress) {
+            progress.snapshot(partial);
+            // The message that is with its handler may have been acknowledged already.
+            if (partial.position >= progress.handedOut || place.isBelow(partial.epoch, partial.position + 1)) {
+                place.acknowledge(partial);
+            }
+        }
     }
 
     @Override
     public void acknowledge(long position) {
-        if (position > progress.position) {
-            throw new IllegalArgumentException(
-                    "cannot acknowledge up to position " + position + ": the replay is at " + progress.position);
-        }
-        partial.copyFrom(progress);
-        partial.position = Math.max(0, position);
-        partial.index = 0;
-        if (bookmark == null || !request.manualAcknowledge || bookmark.isBelow(partial.epoch, partial.position)) {
-            acknowledge(partial);
+        Bookmark place = acknowledging();
+        synchronized (progress) {
+            progress.snapshot(partial);
+            if (position > Math.max(partial.position, progress.handedOut)) {
+                throw new IllegalArgumentException(
+                        "cannot acknowledge up to position " + position + ": the replay is at " + partial.position);
+            }
+            partial.position = Math.max(0, position);
+            partial.index = 0;
+            if (place.isBelow(partial.epoch, partial.position)) {
+                place.acknowledge(partial);
+            }
         }
     }
 
-    private void acknowledge(Progress point) {
+    private Bookmark acknowledging() {
         if (bookmark == null || !request.manualAcknowledge) {
             throw new IllegalStateException("this replay was not opened with manualAcknowledge()");
         }
         if (closed && !(busy.get() && poller == Thread.currentThread())) {
             throw notOpen();
         }
-        bookmark.acknowledge(point);
+        return bookmark;
     }
 
     private void enter() {

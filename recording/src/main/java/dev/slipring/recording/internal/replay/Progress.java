@@ -2,8 +2,12 @@ package dev.slipring.recording.internal.replay;
 
 import dev.slipring.client.Message;
 import dev.slipring.recording.internal.format.Place;
+import java.lang.invoke.VarHandle;
 
-/** How far a replay has got. The disk and the live topic each go on from here, which is what makes them join up. */
+/**
+ * How far a replay has got. The disk and the live topic each go on from here, which is what makes them join up. The
+ * polling thread moves it, and any other may take a {@link #snapshot}.
+ */
 final class Progress {
     /** 0 until the first block is seen, for a replay that starts at the earliest or at a time. */
     int epoch;
@@ -18,29 +22,61 @@ final class Progress {
     /** Messages from before this time are skipped. It is 0 once one has been reached. */
     long notBefore;
 
+    /** All entries below this position have been given to a handler, which may not have returned. */
+    long handedOut;
+
     Place place() {
         return new Place(epoch, position);
     }
 
-    void moveTo(Place place) {
+    synchronized void moveTo(Place place) {
         epoch = place.epoch();
         position = place.position();
         index = 0;
+        handedOut = 0;
     }
 
     /** Moves on, but never back, within the epoch. */
     void reach(long later) {
         if (later > position) {
-            position = later;
-            index = 0;
+            set(later, 0);
         }
+    }
+
+    /** Comes before a message's handler, which may pass it to a thread that acknowledges it at once. */
+    void handOut(Message message) {
+        handedOut = message.position() + (message.batchIndex() + 1 == message.batchSize() ? 1 : 0);
     }
 
     void pass(Message message) {
         int next = message.batchIndex() + 1;
         boolean whole = next == message.batchSize();
-        position = message.position() + (whole ? 1 : 0);
-        index = whole ? 0 : next;
+        set(message.position() + (whole ? 1 : 0), whole ? 0 : next);
+    }
+
+    private void set(long newPosition, int newIndex) {
+        if ((index | newIndex) == 0) {
+            position = newPosition;
+            return;
+        }
+        if (newPosition != position) {
+            // [index] pairs with snapshot, which must never see one entry's position with another's index.
+            index = 0;
+            VarHandle.storeStoreFence();
+            position = newPosition;
+            VarHandle.storeStoreFence();
+        }
+        index = newIndex;
+    }
+
+    /** Copies a point that has been reached. The caller holds this object's monitor, so the epoch stays. */
+    void snapshot(Progress copy) {
+        copy.copyFrom(this);
+        // [index] pairs with set.
+        VarHandle.acquireFence();
+        int seenIndex = index;
+        VarHandle.acquireFence();
+        copy.index = position == copy.position ? seenIndex : 0;
     }
 
     void copyFrom(Progress other) {

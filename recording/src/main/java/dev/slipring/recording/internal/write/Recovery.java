@@ -22,7 +22,7 @@ final class Recovery {
     static Tail recover(Disk disk, Segments segments) throws IOException {
         Layout layout = segments.layout;
         Mark mark = segments.mark();
-        Tail tail = Tail.find(segments);
+        Tail tail = Tail.findByListing(segments);
         if (segments.exists(tail.segment())) {
             Path path = layout.segment(tail.segment());
             try (Disk.File file = disk.open(path)) {
