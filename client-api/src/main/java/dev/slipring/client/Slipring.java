@@ -5,6 +5,7 @@ import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.file.Replacers;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.rebuild.Formats;
+import dev.slipring.client.internal.rebuild.Rebuild;
 import dev.slipring.client.internal.support.Backoff;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -72,11 +73,11 @@ public final class Slipring implements AutoCloseable {
      * @throws SlipringException if there is no such topic, or its file cannot be used
      */
     public Topic attach(String name) {
-        return Replacers.outwait(() -> tryAttach(name));
+        return Replacers.outwait(() -> tryAttach(name, Rebuild.PATIENCE));
     }
 
-    private Topic tryAttach(String name) {
-        AttachedTopic topic = AttachedTopic.attach(directory, name, this::forget);
+    private Topic tryAttach(String name, Duration patience) {
+        AttachedTopic topic = AttachedTopic.attach(directory, name, patience, this::forget);
         synchronized (topics) {
             if (!closed) {
                 topics.add(topic);
@@ -87,7 +88,7 @@ public final class Slipring implements AutoCloseable {
         throw new IllegalStateException("the connection to " + directory() + " is closed");
     }
 
-    /** As {@link #attach(String)}, waiting for the topic to be created. */
+    /** As {@link #attach(String)}, waiting for the topic to be created, or for others to let it be upgraded. */
     public Topic attach(String name, Duration timeout) throws InterruptedException {
         Backoff.checkInterrupt();
         Backoff backoff = new Backoff();
@@ -96,7 +97,7 @@ public final class Slipring implements AutoCloseable {
             SlipringException busy = null;
             try {
                 if (directory.hasTopic(name) || isClosed()) {
-                    return tryAttach(name);
+                    return tryAttach(name, Duration.ZERO);
                 }
             } catch (SlipringException e) {
                 // An interrupt closes the channel that is in use, which shows as a failure of I/O.

@@ -3,13 +3,14 @@ package dev.slipring.broker.internal;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.admin.ProcessLock;
-import dev.slipring.client.internal.admin.StepAside;
 import dev.slipring.client.internal.support.Failures;
 import java.io.IOException;
 import java.nio.file.Path;
 
 /** The right to be a directory's standalone broker. */
 public final class BrokerLock implements AutoCloseable {
+    private static final String FILE = ".broker.lock";
+
     private final Path path;
     private final ProcessLock lock;
 
@@ -20,7 +21,7 @@ public final class BrokerLock implements AutoCloseable {
 
     /** Takes the lock of a directory that exists, or fails if another broker has it. */
     static BrokerLock take(Path directory) {
-        Path path = directory.resolve(StepAside.BROKER_LOCK);
+        Path path = directory.resolve(FILE);
         try {
             ProcessLock lock = ProcessLock.tryTake(path);
             if (lock == null) {
@@ -37,7 +38,7 @@ public final class BrokerLock implements AutoCloseable {
 
     /** Returns whether a standalone broker has the directory now. */
     public static boolean isHeld(Path directory) throws IOException {
-        return ProcessLock.isHeld(directory.resolve(StepAside.BROKER_LOCK));
+        return ProcessLock.isHeld(directory.resolve(FILE));
     }
 
     /** Fails if the file is no longer the one that was locked, for then a second broker could start. */

@@ -5,8 +5,6 @@ import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.client.TopicStats;
-import dev.slipring.client.TopicStats.Role;
-import dev.slipring.client.internal.admin.StepAside;
 import dev.slipring.client.internal.admin.TopicStore;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -75,9 +73,6 @@ final class Supervisor implements AutoCloseable {
         declared.restore(names);
         comeBack();
         for (String name : names) {
-            if (StepAside.isAsked(directory, name)) {
-                stepAside(name);
-            }
             if (left.contains(name)) {
                 continue;
             }
@@ -96,33 +91,16 @@ final class Supervisor implements AutoCloseable {
         rounds++;
     }
 
-    /** Beside other clients the rebuild is refused anyway, and last values would be lost meanwhile. */
     private void stepAside(String name) {
-        if (!left.contains(name) && hasOnlyOurClients(name)) {
-            LOG.info("{}: leaving it while it is rebuilt", name);
-            left.add(name);
-            extensions.forEach(extension -> extension.suspend(name));
-            drop(name);
-        }
-        StepAside.answer(directory, name);
-    }
-
-    private boolean hasOnlyOurClients(String name) {
-        long self = ProcessHandle.current().pid();
-        try {
-            // A process in another namespace may have our id, but the broker has no publishers.
-            return directory.stats(name).clients().stream()
-                    .filter(TopicStats.Client::alive)
-                    .allMatch(client ->
-                            client.pid() == self && (client.role() == Role.BROKER || client.role() == Role.SUBSCRIBER));
-        } catch (SlipringException e) {
-            return false;
-        }
+        LOG.info("{}: leaving it while it is rebuilt", name);
+        left.add(name);
+        extensions.forEach(extension -> extension.suspend(name));
+        drop(name);
     }
 
     private void comeBack() {
         for (String name : List.copyOf(left)) {
-            if (!StepAside.isAsked(directory, name)) {
+            if (!directory.isBeingReplaced(name)) {
                 left.remove(name);
                 extensions.forEach(extension -> extension.resume(name));
             }
@@ -131,6 +109,10 @@ final class Supervisor implements AutoCloseable {
 
     private void look(String name, Watched topic) {
         try {
+            if (TopicStore.isAskedToStepAside(topic.topic()) && directory.isBeingReplaced(name)) {
+                stepAside(name);
+                return;
+            }
             keepLastValues(topic.topic());
             TopicStats stats = topic.topic().stats();
             topic.clients().update(stats);
@@ -152,6 +134,7 @@ final class Supervisor implements AutoCloseable {
         TopicStats stats;
         try {
             topic = slipring.attach(name);
+            TopicStore.offerToStepAside(topic);
             keepLastValues(topic);
             stats = topic.stats();
         } catch (RuntimeException | InternalError e) {

@@ -12,7 +12,6 @@ import dev.slipring.client.Subscription;
 import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.Topic;
 import dev.slipring.client.internal.admin.Sharing;
-import dev.slipring.client.internal.admin.StepAside;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
 import java.io.File;
@@ -231,28 +230,24 @@ class StandaloneBrokerTest extends Fixture {
         }
     }
 
-    private StepAside ask(StandaloneBroker broker) {
-        CompletableFuture<StepAside> request = CompletableFuture.supplyAsync(() -> StepAside.ask(store, "t"));
-        runUntil(broker, "the answer", request::isDone);
-        return request.join();
-    }
-
     @Test
-    void brokerLeavesATopicWhileAskedToUnlessOthersUseIt() {
+    void brokerMakesWayForAResizeUnlessOthersUseTheTopic() {
         store.create("t", SMALL.lastValues(4), Sharing.PRIVATE);
         try (StandaloneBroker broker = start()) {
-            try (StepAside request = ask(broker)) {
-                broker.round();
-                assertThat(slipring.stats("t").clients()).isEmpty();
-            }
+            CompletableFuture<?> resize =
+                    CompletableFuture.runAsync(() -> store.rebuild("t", options -> options.cells(256)));
+            runUntil(broker, "the resize", resize::isDone);
+            resize.join();
             broker.round();
+            assertThat(slipring.stats("t").options().cells()).isEqualTo(256);
             assertThat(slipring.stats("t").clients()).hasSize(1);
 
             slipring.attach("t").publisher();
-            try (StepAside request = ask(broker)) {
-                assertThat(slipring.stats("t").clients()).hasSize(2);
-            }
-            assertThat(directory.toFile().list()).noneMatch(file -> file.endsWith(".aside"));
+            assertThatThrownBy(() -> store.rebuild("t", options -> options.cells(512)))
+                    .hasMessageContaining("a publisher");
+            broker.round();
+            assertThat(slipring.stats("t").clients()).hasSize(2);
+            assertThat(log).containsOnlyOnce("INFO t: leaving it while it is rebuilt");
         }
     }
 

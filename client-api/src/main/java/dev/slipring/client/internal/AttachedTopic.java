@@ -47,9 +47,13 @@ public final class AttachedTopic implements Topic {
         this.dropped = new DroppedPublishers(attachment);
     }
 
-    /** Fails with {@code IN_USE}, and does not wait, if the file needs renewing and another process is at it. */
-    public static AttachedTopic attach(TopicDirectory directory, String name, Consumer<Topic> onClose) {
-        return new AttachedTopic(Attachment.of(Formats.openForWriting(directory, name)), onClose);
+    /**
+     * Fails with {@code IN_USE} if another process is at the file: at once if it needs renewing, and after
+     * {@code patience} if it needs an upgrade.
+     */
+    public static AttachedTopic attach(
+            TopicDirectory directory, String name, Duration patience, Consumer<Topic> onClose) {
+        return new AttachedTopic(Attachment.of(Formats.openForWriting(directory, name, patience)), onClose);
     }
 
     /** Returns the shared structures, which may be used inside a {@link #call} or a client. */

@@ -4,14 +4,17 @@ import dev.slipring.broker.internal.BrokerExtension;
 import dev.slipring.cli.options.CommandFailure;
 import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
+import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.Topic;
 import dev.slipring.recording.Recorder;
 import dev.slipring.recording.RecorderOptions;
 import dev.slipring.recording.RecorderStatus;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,6 +33,9 @@ final class BrokerRecorders implements BrokerExtension {
     private final Map<String, Recorder> recorders = new ConcurrentHashMap<>();
 
     private final Map<String, Recorder> open = new HashMap<>();
+
+    /** Those whose topic was taken by a further resize just as they came back to it. */
+    private final Set<String> returning = new HashSet<>();
 
     BrokerRecorders(Slipring slipring, List<Declared> declared) {
         this.slipring = slipring;
@@ -55,6 +61,7 @@ final class BrokerRecorders implements BrokerExtension {
     /** One that failed is not started again: after a failed sync, a second try may report success for lost data. */
     @Override
     public void round() {
+        List.copyOf(returning).forEach(this::resume);
         recorders.forEach((topic, recorder) -> {
             if (!recorder.isRunning()) {
                 suspend(topic);
@@ -64,6 +71,7 @@ final class BrokerRecorders implements BrokerExtension {
 
     @Override
     public void suspend(String topic) {
+        returning.remove(topic);
         Recorder recorder = open.remove(topic);
         if (recorder != null) {
             try {
@@ -77,13 +85,20 @@ final class BrokerRecorders implements BrokerExtension {
 
     @Override
     public void resume(String topic) {
+        returning.remove(topic);
         for (Declared what : declared) {
             try {
                 if (what.topic.equals(topic) && !recorders.containsKey(topic)) {
                     start(what);
                 }
             } catch (CommandFailure e) {
-                LOG.error("{}: not recorded until the broker is restarted: {}", topic, e.getMessage());
+                if (e.getCause() instanceof SlipringException cause
+                        && (cause.reason() == Reason.IN_USE || cause.reason() == Reason.TOPIC_GONE)) {
+                    LOG.warn("{}: not recorded yet: {}", topic, e.getMessage());
+                    returning.add(topic);
+                } else {
+                    LOG.error("{}: not recorded until the broker is restarted: {}", topic, e.getMessage());
+                }
             }
         }
     }

@@ -8,9 +8,9 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.slipring.cli.Main;
 import dev.slipring.cli.OperatorFixture;
 import dev.slipring.cli.options.Exit;
+import dev.slipring.client.SubscriptionLoop;
+import dev.slipring.client.SubscriptionOptions;
 import dev.slipring.client.TopicOptions;
-import dev.slipring.client.internal.admin.StepAside;
-import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.client.internal.os.Platform;
 import dev.slipring.recording.Recording;
 import dev.slipring.testing.Await;
@@ -163,8 +163,11 @@ class BrokerCommandTest extends OperatorFixture {
                         .containsPattern("slipring_recorder_up\\S+topic=\"u\"} 1.0");
             }
 
-            try (StepAside request = StepAside.ask(new TopicStore(directory), "t")) {
-                assertThat(slipring.stats("t").clients()).isEmpty();
+            // It makes way for a resize, as does a loop in another process.
+            try (SubscriptionLoop loop = SubscriptionLoop.attaching(
+                    slipring, "t", SubscriptionOptions.lossless(), message -> {}, error -> {})) {
+                loop.start();
+                run("topic", "resize", "t", "--cells", "128").succeeds();
             }
             run("publish", "t", "--sync").input("y\n").succeeds();
             broker.kill();

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -49,7 +50,7 @@ class RebuildStepTest extends OperatorFixture {
     }
 
     private static void rebuild(Path directory, int cells, Consumer<Step> observer) {
-        Rebuild.run(new TopicDirectory(directory), TOPIC, options -> options.cells(cells), observer);
+        Rebuild.run(new TopicDirectory(directory), TOPIC, options -> options.cells(cells), Rebuild.PATIENCE, observer);
     }
 
     private Child stoppedAfter(Step step, int cells) throws Exception {
@@ -113,6 +114,22 @@ class RebuildStepTest extends OperatorFixture {
         TopicOptions options = slipring.stats(TOPIC).options();
         assertThat(options.cells()).isEqualTo(64);
         assertThat(options.arenaBytes()).isEqualTo(128 << 10);
+        assertNothingIsLostOrLeftOver();
+    }
+
+    @Test
+    void attachKeepsToItsTimeoutWhileARivalIsPaused() throws Exception {
+        Released.restore(TOPIC, directory);
+        try (Child rival = stoppedAfter(Step.FILLED, 8)) {
+            long start = System.nanoTime();
+            assertThatThrownBy(() -> slipring.attach(TOPIC, Duration.ofMillis(100)))
+                    .hasMessageContaining("another process is upgrading");
+            assertThat(Duration.ofNanos(System.nanoTime() - start)).isLessThan(Rebuild.PATIENCE);
+
+            rival.writeLine("");
+            slipring.attach(TOPIC, Await.PATIENCE).close();
+            assertThat(rival.waitFor()).isZero();
+        }
         assertNothingIsLostOrLeftOver();
     }
 

@@ -11,6 +11,7 @@ import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicHeader;
 import dev.slipring.client.internal.file.TopicLayout;
+import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileSystemLimits;
@@ -22,6 +23,7 @@ import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.RebuildReport;
 import dev.slipring.client.internal.support.Sizes;
+import dev.slipring.client.internal.wake.StepAside;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -64,6 +66,21 @@ public final class TopicStore {
         ((AttachedTopic) topic).keepLastValues();
     }
 
+    /** See {@link StepAside#offerAsBroker}. */
+    public static void offerToStepAside(Topic topic) {
+        AttachedTopic attached = (AttachedTopic) topic;
+        attached.call(() -> {
+            StepAside.offerAsBroker(attached.shared());
+            return topic;
+        });
+    }
+
+    /** Returns whether a rebuilder, perhaps a dead one, has asked a topic's subscribers to step aside. */
+    public static boolean isAskedToStepAside(Topic topic) {
+        AttachedTopic attached = (AttachedTopic) topic;
+        return attached.call(() -> StepAside.request(attached.shared()) != 0);
+    }
+
     public Path path() {
         return directory.path();
     }
@@ -85,11 +102,25 @@ public final class TopicStore {
         return Formats.check(directory, name);
     }
 
-    /** See {@link Rebuild#run}. The standalone broker makes way for it. */
-    @SuppressWarnings("try") // The request only has to stand.
+    /** See {@link Rebuild#run}. */
     public RebuildReport rebuild(String name, UnaryOperator<TopicOptions> change) {
-        try (StepAside broker = StepAside.ask(this, name)) {
-            return Rebuild.run(directory, name, change);
+        return Rebuild.run(directory, name, change);
+    }
+
+    /** Returns whether a process is rebuilding or deleting a topic that this one can read. */
+    public boolean isBeingReplaced(String name) {
+        try (TopicFile file = TopicFile.open(directory, name, false)) {
+            TopicLock lock = file.observeLock();
+            if (lock == null) {
+                return false;
+            }
+            try {
+                return lock.isAlive(TopicLock.REPLACER);
+            } finally {
+                lock.release();
+            }
+        } catch (SlipringException e) {
+            return false;
         }
     }
 

@@ -64,7 +64,8 @@ public final class Trial {
         if (!store.create(name, SCRATCH, Sharing.PRIVATE)) {
             return run(directory);
         }
-        try (AttachedTopic topic = AttachedTopic.attach(new TopicDirectory(directory), name, closed -> {})) {
+        try (AttachedTopic topic =
+                AttachedTopic.attach(new TopicDirectory(directory), name, Duration.ZERO, closed -> {})) {
             return exchange(topic);
         } finally {
             store.delete(name, true);

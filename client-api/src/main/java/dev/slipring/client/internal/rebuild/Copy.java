@@ -21,7 +21,8 @@ final class Copy {
     private record Range(int from, int to) {}
 
     // The words that format 2 added and that outlast their clients. None may name a slot, a lease, a client or a page.
-    private static final List<Range> HEADER_WORDS = List.of(new Range(2312, 2320), new Range(2432, 2688), new Range(3072, 4096));
+    private static final List<Range> HEADER_WORDS =
+            List.of(new Range(2312, 2320), new Range(2432, 2688), new Range(3072, 4096));
     private static final List<Range> SLOT_WORDS = List.of(new Range(32, 128), new Range(216, 256));
     private static final List<Range> LEASE_WORDS = List.of(new Range(32, 64));
 

@@ -12,23 +12,23 @@ import dev.slipring.client.internal.os.Liveness;
 import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.client.internal.wake.SocketSignals;
+import java.time.Duration;
 import java.util.List;
-import java.util.function.UnaryOperator;
 import org.slf4j.LoggerFactory;
 
 /** Opens a topic whatever its format: those who only read get it as it is, and those who write get it upgraded. */
 public final class Formats {
     private Formats() {}
 
-    /** Maps a topic in the present format. */
-    public static TopicFile openForWriting(TopicDirectory directory, String name) {
+    /** Maps a topic in the present format. An upgrade waits no longer than {@code patience} for another process. */
+    public static TopicFile openForWriting(TopicDirectory directory, String name, Duration patience) {
         while (true) {
             TopicFile file = TopicFile.open(directory, name, true);
             if (file.header().isCurrent()) {
                 return file;
             }
             file.close();
-            if (Rebuild.run(directory, name, UnaryOperator.identity()).upgraded()) {
+            if (Rebuild.upgrade(directory, name, patience)) {
                 LoggerFactory.getLogger(Formats.class).info("upgraded topic '{}' from the format of 0.1.0", name);
             }
         }
@@ -57,7 +57,7 @@ public final class Formats {
     public static CheckReport check(TopicDirectory directory, String name) {
         try (TopicFile file = TopicFile.openAsItIs(directory, name, false)) {
             if (!file.header().isCurrent()) {
-                Rebuild.run(directory, name, UnaryOperator.identity());
+                Rebuild.upgrade(directory, name, Rebuild.PATIENCE);
             }
         } catch (SlipringException e) {
             if (e.reason() != Reason.DAMAGED) {

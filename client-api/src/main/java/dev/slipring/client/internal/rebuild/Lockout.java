@@ -17,9 +17,6 @@ import java.util.stream.Collectors;
  * kernel drops them if the holder dies. The timers decide only when to give up.
  */
 final class Lockout implements AutoCloseable {
-    /** Enough for a rival to copy the largest topic. */
-    private static final Duration RIVAL_PATIENCE = Duration.ofSeconds(30);
-
     /** Enough for a cleaner, a client that is leaving, or somebody who asks who is alive. */
     private static final Duration CLIENT_PATIENCE = Duration.ofSeconds(5);
 
@@ -29,29 +26,35 @@ final class Lockout implements AutoCloseable {
     private final StoredTopic topic;
     private final Liveness lock;
     private final String action;
+    private final Duration patience;
     private final Deque<Liveness.Hold> holds = new ArrayDeque<>();
 
-    /** @param action completes "cannot ..." */
-    Lockout(StoredTopic topic, Liveness lock, String action) {
+    /**
+     * @param action completes "cannot ..."
+     * @param patience the longest wait for any one lock
+     */
+    Lockout(StoredTopic topic, Liveness lock, String action, Duration patience) {
         this.topic = topic;
         this.lock = lock;
         this.action = action;
+        this.patience = patience;
     }
 
     /** Waits for any other rebuilder, after which the file may no longer be the topic's. */
     void excludeRivals() {
-        if (!hold(TopicLock.REPLACER, RIVAL_PATIENCE, () -> {})) {
-            throw inUse("another process has been upgrading or resizing it for " + RIVAL_PATIENCE.toSeconds()
-                    + " s. Let that finish, or kill it, which does no harm.");
+        if (!hold(TopicLock.REPLACER, patience, () -> {})) {
+            throw inUse(
+                    "another process is upgrading or resizing it. Let that finish, or kill it, which does no harm.");
         }
     }
 
     void excludeClients() {
         // Before any lock is taken, so that a refusal keeps nobody from opening a client.
         refuseIfUsedFrom(1);
+        Duration wait = patience.compareTo(CLIENT_PATIENCE) < 0 ? patience : CLIENT_PATIENCE;
         for (int client = 1; client <= topic.clients(); client++) {
             int number = client;
-            if (!hold(client, CLIENT_PATIENCE, () -> refuseIfUsedFrom(number))) {
+            if (!hold(client, wait, () -> refuseIfUsedFrom(number))) {
                 throw inUse("a process has stopped while opening, closing or cleaning up after client " + client
                         + ". Resume it or end it, and try again.");
             }
@@ -88,7 +91,7 @@ final class Lockout implements AutoCloseable {
                 + client.pid();
     }
 
-    private boolean hold(int client, Duration patience, Runnable whenTaken) {
+    private boolean hold(int client, Duration wait, Runnable whenTaken) {
         long start = System.nanoTime();
         boolean interrupted = false;
         try {
@@ -102,7 +105,7 @@ final class Lockout implements AutoCloseable {
                 LockSupport.parkNanos(PAUSE_NANOS);
                 // It is kept for the caller's next wait, and must not turn this one into a spin.
                 interrupted |= Thread.interrupted();
-            } while (System.nanoTime() - start < patience.toNanos());
+            } while (System.nanoTime() - start < wait.toNanos());
             return false;
         } finally {
             if (interrupted) {

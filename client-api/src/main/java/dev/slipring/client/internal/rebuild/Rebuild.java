@@ -24,6 +24,7 @@ import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +49,9 @@ public final class Rebuild {
         RENAMED,
         RETIRED
     }
+
+    /** How long to wait for other processes, where the caller has no timeout. A rival can copy the largest topic. */
+    public static final Duration PATIENCE = Duration.ofSeconds(30);
 
     /** A sweep may take a draft for abandoned in the moment before it is locked. */
     private static final int DRAFTS = 20;
@@ -75,11 +79,21 @@ public final class Rebuild {
      * @throws SlipringException if it has live clients, would lose what is unread, or finds no room; it is unchanged
      */
     public static RebuildReport run(TopicDirectory directory, String name, UnaryOperator<TopicOptions> change) {
-        return run(directory, name, change, step -> {});
+        return run(directory, name, change, PATIENCE, step -> {});
+    }
+
+    /** Upgrades a topic unless another process has, and returns whether it did. */
+    static boolean upgrade(TopicDirectory directory, String name, Duration patience) {
+        return run(directory, name, UnaryOperator.identity(), patience, step -> {})
+                .upgraded();
     }
 
     static RebuildReport run(
-            TopicDirectory directory, String name, UnaryOperator<TopicOptions> change, Consumer<Step> observer) {
+            TopicDirectory directory,
+            String name,
+            UnaryOperator<TopicOptions> change,
+            Duration patience,
+            Consumer<Step> observer) {
         while (true) {
             try (TopicFile file = TopicFile.open(directory, name, true)) {
                 TopicOptions before = file.header().layout().options();
@@ -88,7 +102,7 @@ public final class Rebuild {
                     return new RebuildReport(false, before, after, 0);
                 }
                 observer.accept(Step.OPENED);
-                RebuildReport report = attempt(file, after, observer);
+                RebuildReport report = attempt(file, after, patience, observer);
                 if (report != null) {
                     return report;
                 }
@@ -97,7 +111,8 @@ public final class Rebuild {
     }
 
     /** Returns null if the name has come to lead elsewhere. */
-    private static @Nullable RebuildReport attempt(TopicFile file, TopicOptions options, Consumer<Step> observer) {
+    private static @Nullable RebuildReport attempt(
+            TopicFile file, TopicOptions options, Duration patience, Consumer<Step> observer) {
         TopicLock lock;
         try {
             lock = file.openLock();
@@ -109,7 +124,7 @@ public final class Rebuild {
         }
         Rebuild rebuild = new Rebuild(file, lock, options, observer);
         try {
-            return rebuild.underLocks();
+            return rebuild.underLocks(patience);
         } catch (IOException e) {
             throw rebuild.failure(e);
         } finally {
@@ -118,17 +133,17 @@ public final class Rebuild {
     }
 
     @SuppressWarnings("try") // The request to step aside only has to stand.
-    private @Nullable RebuildReport underLocks() throws IOException {
+    private @Nullable RebuildReport underLocks(Duration patience) throws IOException {
         SharedTopic current = file.header().isCurrent() ? new SharedTopic(file, lock, SocketSignals.UNATTENDED) : null;
         StoredTopic source =
                 current == null ? new FormatOne(file.name(), file.header(), file.buffer()) : new FormatTwo(current);
-        try (Lockout lockout = new Lockout(source, lock, action)) {
+        try (Lockout lockout = new Lockout(source, lock, action, patience)) {
             lockout.excludeRivals();
             if (!file.isInPlace()) {
                 return null;
             }
             observer.accept(Step.RIVALS_EXCLUDED);
-            try (StepAside loops = current == null ? null : StepAside.ask(current)) {
+            try (StepAside request = current == null ? null : StepAside.ask(current)) {
                 lockout.excludeClients();
                 observer.accept(Step.CLIENTS_EXCLUDED);
                 Plan plan = new Plan(source, options);

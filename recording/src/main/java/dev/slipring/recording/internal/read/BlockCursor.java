@@ -132,7 +132,8 @@ public final class BlockCursor implements Closeable {
         // All this before the second look at the block, so that it was true by then.
         Mark mark = segments.mark();
         int marked = mark == null ? segments.last(null) : mark.last().segment;
-        boolean sealed = marked > segment || (limit != null && limit.segment() > segment) || segments.exists(segment + 1);
+        boolean sealed =
+                marked > segment || (limit != null && limit.segment() > segment) || segments.exists(segment + 1);
         reader.forget();
         if (reader.readBlock(offset)) {
             return true;

@@ -268,8 +268,7 @@ final class DiskFeed implements Closeable {
             Place end = until.isBefore(previous) ? until : previous;
             report(Gaps.expired(progress.topicId, progress.place(), end), end);
         }
-        if (isFinished()
-                || (header.epoch != progress.epoch && header.time >= untilTime)) {
+        if (isFinished() || (header.epoch != progress.epoch && header.time >= untilTime)) {
             finished = true;
         } else if (header.epoch != progress.epoch && progress.notBefore == 0) {
             report(Gaps.restarted(progress.topicId, progress.position, header), start);

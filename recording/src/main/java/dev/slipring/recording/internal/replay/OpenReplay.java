@@ -74,8 +74,8 @@ public final class OpenReplay implements Replay, Waitable {
             }
             Place until = bounds.until();
             Path topics = request.topics;
-            this.disk = new DiskFeed(
-                    segments, request, progress, until, topics == null ? limit(tail) : null, () -> closed);
+            this.disk =
+                    new DiskFeed(segments, request, progress, until, topics == null ? limit(tail) : null, () -> closed);
             // Only the disk knows when a message was received.
             this.live = topics == null || request.untilTime != Request.NONE
                     ? null
@@ -161,7 +161,9 @@ public final class OpenReplay implements Replay, Waitable {
         return description == null || !isRecorderBehind(new TopicStore(topics), description.source());
     }
 
-    /** One that is paused, or whose disk is slow or full, may have taken messages long ago. A new one takes them anew. */
+    /**
+     * One that is paused, or whose disk is slow or full, may have taken messages long ago. A new one takes them anew.
+     */
     private static boolean isRecorderBehind(TopicStore topics, Description.Source source) {
         try {
             TopicStats stats = topics.stats(source.topic());
