@@ -26,6 +26,16 @@ byte head, tail;
 /* Each unit holds its record's position + 1, WRITING while the record is open, or 0 if nobody wants it. */
 byte unit[PAGES * UNITS];
 
+/* PageTable.take names a run before its CAS. Only a cleaner reads the notes, so only those of owner 1 are kept. */
+byte note[2];
+#if !defined(DEATH)
+#define NOTE(owner, which, page) skip
+#elif defined(NO_SECOND_NOTE)
+#define NOTE(owner, which, page) note[0] = (owner == 1 -> page : note[0])
+#else
+#define NOTE(owner, which, page) note[which] = (owner == 1 -> page : note[which])
+#endif
+
 #define ALLOCATOR_LOCALS byte page, before, size, onRelease, w, i, scannedHead, named
 #define FORGET_RECORD page = 0; before = 0; size = 0; onRelease = 0; w = 0; i = 0
 
@@ -47,7 +57,12 @@ inline endRecord(owner, value) {
 /* Allocator.reopen, of any page, since its hints and its guess at the fill may say anything.
  * Leaves size 0 if it fails. */
 inline reopen(me) {
-  atomic { choosePage(page, PAGES); w = word[page] }
+  atomic {
+    choosePage(page, PAGES); w = word[page];
+#ifndef NO_NOTE_FIRST
+    NOTE(me, 0, page)
+#endif
+  }
   atomic {
     if
     :: IS_SEALED(w) && word[page] == w ->
@@ -55,6 +70,9 @@ inline reopen(me) {
     :: else -> FORGET_RECORD
     fi
   }
+#ifdef NO_NOTE_FIRST
+  NOTE(me, 0, page)
+#endif
 }
 
 /* RunFinder.acquire, at any page, since its search decides nothing. Leaves size 0 if it fails. */
@@ -64,7 +82,7 @@ inline acquire(me) {
     :: size = 1; choosePage(page, PAGES)
     :: PAGES > 1 -> size = LARGE; choosePage(page, PAGES - 1)
     fi;
-    i = page; w = word[i]
+    i = page; w = word[i]; NOTE(me, 0, i)
   }
   do
   :: atomic { w == LINKED && i > page -> i++; w = 0; break }
@@ -72,7 +90,7 @@ inline acquire(me) {
        word[i] = OWNED(me); i++; w = 0;
        if :: size == 1 -> break :: else fi
      }
-     w = word[i]
+     atomic { w = word[i]; NOTE(me, 1, i) }
 #ifndef NO_MERGE_CAS
   :: atomic { REUSABLE(w, i) && word[i] == w && i > page -> word[i] = OWNED(me); w = 0 }
 #else
@@ -129,7 +147,7 @@ inline fillAndEnd(me) {
   fi
 }
 
-/* One turn of an allocator. It may keep its page for further records, as an exclusive or first publisher does. */
+/* One turn of an allocator. It may keep its page for further records, as an exclusive publisher does. */
 inline allocate(me) {
   if
   :: reopen(me)

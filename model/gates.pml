@@ -2,8 +2,15 @@
  * Two movers of head against a lossless reader that joins, reads, leaves and joins again in the same gate. The
  * reader's stores to its cursor pass through a store buffer.
  */
-#include "ring.h"
+#include "common.h"
 
+#define CELLS 2
+
+/* The ring is reduced to its cursors and a bit for each position that is taken and not final; see shared.pml. */
+#define BELOW(p) ((1 << (p)) - 1)
+#define FINAL_BELOW(p) ((p) <= tail && (claimed & BELOW(p)) == 0)
+
+byte head, tail, writeHint, claimed;
 byte goal, cursor;
 bool open;
 byte buffered = NONE;
@@ -14,16 +21,13 @@ active proctype storeBuffer() {
   od
 }
 
-/* A shared writer with its claim in one step; shared.pml takes it apart. */
+/* A shared writer. Its store to write may put an old value back. */
 active proctype writer() {
   byte p;
   do
-  :: atomic { p < LAST && p < head + CELLS -> stamp[AT(p)] = STAMP(LAP(p), 1, CLAIMED); tail++ }
-     if
-     :: atomic { FILLING(p) -> stamp[AT(p)] = STAMP(LAP(p), 0, READY); p++ }
-        hintWriteAfterCommit(p)
-     :: atomic { !FILLING(p) -> voidCell(AT(p), 1); p++ }
-     fi
+  :: atomic { p < LAST && p < head + CELLS -> claimed = claimed | 1 << p; tail++ }
+     atomic { claimed = claimed & ~(1 << p); p++ }
+     if :: writeHint = p :: true fi
   od
 }
 
@@ -37,21 +41,15 @@ inline scan() {
 
 /* Ring.advanceWrite */
 inline advanceWrite(limit) {
-  p = writeHint;
-  p = MAX(p, head);
-  do
-  :: atomic { p < limit -> assert(TAKEN(p)); settle(p); p++ }
-  :: atomic { p >= limit -> p = 0; break }
-  od;
   if
-  :: limit > writeHint -> atomic { writeHint = limit; assert(FINAL_BELOW(writeHint)) }
+  :: writeHint < limit -> claimed = claimed & ~BELOW(limit); RAISE(writeHint, limit)
   :: else
   fi
 }
 
 /* Ring.advanceHead, once each, towards any position up to tail. */
 active [2] proctype mover() {
-  byte target, p;
+  byte target;
   bool gated;
   atomic { head < tail -> if :: target = tail :: target = head + 1 fi }
   scan();
@@ -85,7 +83,7 @@ active proctype reader() {
 #endif
      do
      :: atomic { assert(head <= p); buffered = p }
-        atomic { p < LAST && TAKEN(p) -> assert(head <= p && LAP_OF(stamp[AT(p)]) == LAP(p)); settle(p); p++ }
+        atomic { p < tail -> assert(head <= p); claimed = claimed & ~(1 << p); p++ }
      :: atomic { buffered == NONE -> open = false; p = 0; break }
      od
   od

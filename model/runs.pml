@@ -1,6 +1,7 @@
 /*
  * Two allocators reopen, merge, split and truncate runs, and no record that is open or kept is overwritten. With
- * DEATH, allocator 1 dies at any step and a cleaner seals its runs; otherwise a reclaimer acts on a verdict of any age.
+ * DEATH, allocator 1 dies at any step and a cleaner seals the runs that it noted; otherwise a reclaimer acts on a
+ * verdict of any age.
  */
 #define TRUNCATE
 #include "arena.h"
@@ -44,19 +45,19 @@ active proctype mover() {
 #ifdef DEATH
 /* Arena.sealRunsOf */
 active proctype cleaner() {
-  byte page, end;
+  byte n, end;
   dead = true;
   !dead;    /* its open record is forgotten */
   do
-  :: atomic { page < PAGES && word[page] != OWNED(1) -> page++ }
-  :: page < PAGES && word[page] == OWNED(1) ->
+  :: atomic { n < 2 && word[note[n]] != OWNED(1) -> note[n] = 0; n++ }
+  :: n < 2 && word[note[n]] == OWNED(1) ->
 #ifndef NO_SEAL_AT_TAIL
      end = tail;
 #else
      end = head;
 #endif
-     atomic { CAS(word[page], OWNED(1), SEALED(end)); end = 0; page++ }
-  :: page == PAGES -> break
+     atomic { CAS(word[note[n]], OWNED(1), SEALED(end)); end = 0; note[n] = 0; n++ }
+  :: n == 2 -> break
   od
 }
 #else
