@@ -41,7 +41,8 @@ final class ExclusiveWriter extends RingWriter {
     }
 
     @Override
-    void abandon(long position) {
-        // Nothing was taken.
+    void recover() {
+        ring.cleanUpExclusive();
+        next = ring.tail();
     }
 }

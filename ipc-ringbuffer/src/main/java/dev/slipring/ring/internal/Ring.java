@@ -245,7 +245,10 @@ public final class Ring {
         return head;
     }
 
-    /** Returns a position below which all is final. Wait-free, and stores nothing. */
+    /**
+     * Returns a position below which all is final. A later call may return less, while a late disputer or a writer that
+     * has lost its position is stopped. Wait-free, and stores nothing.
+     */
     public long write() {
         long known = Math.max(writeHint(), earliest());
         return stalls.firstOpen(known, tail());

@@ -47,11 +47,16 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         if (length < 0 || length > bodyBytes) {
             throw tooLong(length);
         }
-        long position = tryOffer(header, array, from, length);
-        while (position == REVOKED) {
-            position = tryOffer(header, array, from, length);
+        try {
+            long position = tryOffer(header, array, from, length);
+            while (position == REVOKED) {
+                position = tryOffer(header, array, from, length);
+            }
+            return position;
+        } catch (RuntimeException | Error e) {
+            recover();
+            throw e;
         }
-        return position;
     }
 
     private long tryOffer(long header, byte @Nullable [] array, long from, int length) {
@@ -60,18 +65,13 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
             return FULL;
         }
         long cell = ring.cellOffset(position);
-        try {
-            // The stamp's line comes last, so that a spinning reader cannot take it back between its stores.
-            int near = Math.min(length, Cell.BODY_BYTES);
-            if (length > near) {
-                memory.putBytes(cell + Cell.MIN_BYTES, array, from + near, length - near);
-            }
-            memory.putBytes(cell + Cell.BODY_OFFSET, array, from, near);
-            memory.putLong(cell + Cell.HEADER_OFFSET, header);
-        } catch (RuntimeException | Error e) {
-            abandon(position);
-            throw e;
+        // The stamp's line comes last, so that a spinning reader cannot take it back between its stores.
+        int near = Math.min(length, Cell.BODY_BYTES);
+        if (length > near) {
+            memory.putBytes(cell + Cell.MIN_BYTES, array, from + near, length - near);
         }
+        memory.putBytes(cell + Cell.BODY_OFFSET, array, from, near);
+        memory.putLong(cell + Cell.HEADER_OFFSET, header);
         return commit(position, cell);
     }
 
@@ -85,11 +85,16 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
      * under the claim, so that its cache misses overlap the cell's. Readers wait for it: keep it short.
      */
     public final long offer(long header, long word, byte @Nullable [] array, long from, int length, int target) {
-        long position = tryOffer(header, word, array, from, length, target);
-        while (position == REVOKED) {
-            position = tryOffer(header, word, array, from, length, target);
+        try {
+            long position = tryOffer(header, word, array, from, length, target);
+            while (position == REVOKED) {
+                position = tryOffer(header, word, array, from, length, target);
+            }
+            return position;
+        } catch (RuntimeException | Error e) {
+            recover();
+            throw e;
         }
-        return position;
     }
 
     private long tryOffer(long header, long word, byte @Nullable [] array, long from, int length, int target) {
@@ -98,16 +103,11 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
             return FULL;
         }
         long cell = ring.cellOffset(position);
-        try {
-            if (length > 0) {
-                memory.putBytes(target, array, from, length);
-            }
-            memory.putLong(cell + Cell.BODY_OFFSET, word);
-            memory.putLong(cell + Cell.HEADER_OFFSET, header);
-        } catch (RuntimeException | Error e) {
-            abandon(position);
-            throw e;
+        if (length > 0) {
+            memory.putBytes(target, array, from, length);
         }
+        memory.putLong(cell + Cell.BODY_OFFSET, word);
+        memory.putLong(cell + Cell.HEADER_OFFSET, header);
         return commit(position, cell);
     }
 
@@ -120,8 +120,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     /** Makes the claimed cell visible and returns its position; or lets go of it and returns {@link #REVOKED}. */
     abstract long commit(long position, long cell);
 
-    /** Lets go of the claimed cell without publishing. */
-    abstract void abandon(long position);
+    /** Does what a cleaner would, after an offer was cut short at any point. Its entry may have been published. */
+    abstract void recover();
 
     /** Returns the first position without a cell, having moved head if one that was tail needs it and gates allow. */
     final long limitFor(long position) {

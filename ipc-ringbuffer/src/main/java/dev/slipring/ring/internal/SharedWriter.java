@@ -106,7 +106,13 @@ final class SharedWriter extends RingWriter {
     }
 
     @Override
-    void abandon(long position) {
+    void recover() {
+        // The next claim would overwrite the word, and with it a revocation.
+        ring.cleanUpLane(lane);
+        ring.exposeStalls();
+    }
+
+    private void abandon(long position) {
         // In this order: the cell is ours for as long as the word names it.
         memory.putLongRelease(ring.cellOffset(position), Stamp.hole(ring.lap(position)));
         memory.putLongRelease(claimWord, ClaimWord.IDLE);

@@ -46,7 +46,8 @@ final class Stalls {
 
     /** Judges a position below tail whose stamp was of an earlier lap. It stores nothing. */
     int peekTaken(long position) {
-        return isNamed(position) ? Ring.FILLING : judgeAbandoned(position, false);
+        // Below write, only a writer that has lost the position can name it, and settleAll would not end that claim.
+        return position >= ring.writeHint() && isNamed(position) ? Ring.FILLING : judgeAbandoned(position, false);
     }
 
     /** As {@link #peekTaken}, but a claim that outlasts the patience is disputed. */

@@ -178,7 +178,8 @@ class WriterSanityTest {
 
     @Test
     void abandonedClaimLeavesNeitherEntryNorClaim() {
-        writer.abandon(writer.claim());
+        writer.claim();
+        writer.recover();
         assertThat(ring.peek(start)).isIn(Ring.HOLE, Ring.EMPTY);
         assertThat(fixture.read(offer(writer, 7))).isEqualTo(7);
     }

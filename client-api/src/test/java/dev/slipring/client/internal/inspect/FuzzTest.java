@@ -19,6 +19,7 @@ import dev.slipring.client.internal.AttachedTopic;
 import dev.slipring.client.internal.admin.TopicStore;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.lastvalue.LastValueWriter;
+import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.testing.Await;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -133,10 +134,15 @@ class FuzzTest {
     }
 
     private void use(Topic topic) {
-        attempt(() -> publishers.add(random.nextBoolean() ? topic.publisher() : topic.exclusivePublisher()));
+        attempt(() -> openPublisher(topic, random.nextBoolean()));
         for (int step = 0; step < 30; step++) {
             attempt(() -> step(topic));
         }
+    }
+
+    /** Not through the topic, which runs the collector before it refuses a publisher. */
+    private void openPublisher(Topic topic, boolean exclusive) {
+        publishers.add(TopicPublisher.open(((AttachedTopic) topic).shared(), exclusive));
     }
 
     private void step(Topic topic) throws InterruptedException {
@@ -152,7 +158,7 @@ class FuzzTest {
                 topic.earliestPosition();
                 topic.endPosition();
             }
-            case 14 -> publishers.add(topic.publisher());
+            case 14 -> openPublisher(topic, false);
             case 15 -> {
                 LastValues values = topic.lastValues();
                 values.lookUp(random.nextInt(10));
@@ -208,6 +214,7 @@ class FuzzTest {
 
     private void finish(Slipring slipring) {
         attempt(() -> Checker.check(new TopicDirectory(directory), BusyTopic.NAME));
+        publishers.forEach(publisher -> attempt(publisher::close));
         attempt(slipring::close);
         publishers.clear();
         subscriptions.clear();

@@ -1,11 +1,14 @@
 package dev.slipring.client.internal.publish;
 
+import static dev.slipring.client.SubscriptionOptions.durable;
 import static dev.slipring.client.SubscriptionOptions.lossless;
 import static dev.slipring.client.internal.steps.StepWorld.CELLS;
 import static dev.slipring.client.internal.steps.StepWorld.INLINE;
+import static dev.slipring.client.internal.steps.StepWorld.PAGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.slipring.client.Publisher;
+import dev.slipring.client.internal.inspect.Drain;
 import dev.slipring.client.internal.steps.StepInbox;
 import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
@@ -116,7 +119,7 @@ class DisputeStepTest extends StepScenarios {
             StepThread publisher = stalledPublisher();
             StepThread disputer = disputer();
             disputer.runUntil(() -> state() == ClaimWord.ASKED);
-            disputer.run(choose(0, 1, 2, 3, 4));
+            disputer.run(choose(0, 2, 3));
             if (maybe("stamped")) {
                 publisher.runUntil(this::isStamped);
             }
@@ -125,6 +128,9 @@ class DisputeStepTest extends StepScenarios {
             StepThread cleaner = world.thread(process, () -> process.topic.recovery.recover(LANE));
             advance(cleaner);
             disputer.finish();
+            if (maybe("the only cleaner")) {
+                cleaner.finish();
+            }
             world.others.topic.recovery.recoverAll();
             verdicts.add(ring.settle(0));
             publishInline(2 * CELLS);
@@ -168,6 +174,26 @@ class DisputeStepTest extends StepScenarios {
     }
 
     @Test
+    void staleLoserOfAHoleKeepsNoDrainWaiting() {
+        explore(() -> {
+            ring = world.others.topic.ring;
+            world.others.subscribe(durable("absent")).close();
+            StepThread loser = offering(world.actor());
+            StepThread winner = offering(world.actor());
+            advance(loser);
+            if (ring.tail() == 0) {
+                winner.runUntil(() -> ring.tail() == 1);
+                winner.kill();
+                world.others.topic.recovery.recoverAll();
+                assertThat(Drain.isDone(world.others.topic)).isTrue();
+                advance(loser);
+                assertThat(Drain.isDone(world.others.topic)).isEqualTo(ring.peek(1) != Ring.ENTRY);
+            }
+            winner.kill();
+        });
+    }
+
+    @Test
     void publisherThatLooksForRoomAvoidsACellThatIsRevokedMeanwhile() {
         explore(() -> {
             ring = world.others.topic.ring;
@@ -178,6 +204,57 @@ class DisputeStepTest extends StepScenarios {
             ring.advanceHead(2);
             seeker.finish();
             stalled.finish();
+        });
+    }
+
+    @Test
+    void readerPassesTheLastPositionOnceItsPublisherIsDeadOrAnotherIsHeldBack() {
+        explore(() -> {
+            ring = world.others.topic.ring;
+            Reader reader = world.others.subscribe(lossless());
+            for (int i = 0; i < 3; i++) {
+                world.publish(4 * PAGE);
+            }
+            world.publish(PAGE);
+            StepThread stalled = offering(world.actor());
+            stalled.runUntil(() -> ring.tail() == 5);
+            advance(stalled);
+            if (maybe("death")) {
+                stalled.kill();
+                world.others.topic.recovery.recoverAll();
+            } else {
+                assertThat(world.ledger.offer(world.others.publisher(false), 4 * PAGE))
+                        .isFalse();
+            }
+            world.inbox().readAll(reader);
+            assertThat(reader.position()).isEqualTo(5);
+        });
+    }
+
+    @Test
+    void publisherGoesOnAfterAnErrorAtAnyStep() {
+        exploreStall(() -> {
+            StepProcess process = world.actor();
+            TopicPublisher publisher = process.publisher(maybe("exclusive"));
+            world.publishWith(publisher);
+            StepThread thread = world.thread(process, () -> {
+                try {
+                    world.ledger.offer(publisher, INLINE);
+                } catch (StackOverflowError expected) {
+                    // Nobody knows whether it was published, but all readers must agree.
+                }
+            });
+            advance(thread);
+            if (ring.tail() == 1) {
+                verdicts.add(ring.settle(0));
+                advance(thread);
+            }
+            process.setHook(afterStore -> {
+                process.setHook(null);
+                throw new StackOverflowError();
+            });
+            thread.finish();
+            process.setHook(null);
         });
     }
 

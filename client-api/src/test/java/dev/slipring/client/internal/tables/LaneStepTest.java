@@ -44,9 +44,8 @@ class LaneStepTest extends StepScenarios {
             StepThread first = guest(world.actor(), INLINE);
             StepThread second = guest(world.actor(), INLINE);
             advance(first);
-            advance(second);
-            first.finish();
             second.finish();
+            first.finish();
             assertThat(sparesTaken()).isEqualTo(2);
         });
     }
@@ -70,6 +69,9 @@ class LaneStepTest extends StepScenarios {
             }
             StepThread successor = guest(world.actor(), SMALL);
             successor.runUntil(() -> ring.tail() == 2);
+            if (maybe("the successor dies")) {
+                successor.kill();
+            }
             cleaner.finish();
             world.check();
             world.flow(2 * CELLS);
