@@ -69,7 +69,8 @@ final class Stalls {
 
     /** Behind head, a cell without the entry proves nothing. */
     private int hole(long position) {
-        return ring.head() > position ? Ring.OVERRUN : Ring.HOLE;
+        // A tail that is damaged must not send a reader through holes without end.
+        return ring.headWithinALapOf(ring.cursor(RingLayout.TAIL, "tail")) > position ? Ring.OVERRUN : Ring.HOLE;
     }
 
     private boolean isNamed(long position) {

@@ -29,6 +29,14 @@ class DamagedRingTest {
     }
 
     @Test
+    void tailFarAheadIsNotTakenForHoles() {
+        fixture.hint(RingLayout.TAIL, 1L << 40);
+        fixture.hint(RingLayout.OVERTAKEN, 1L << 40);
+
+        assertThatThrownBy(() -> ring.poll(START)).isInstanceOf(Damage.class).hasMessageContaining("tail");
+    }
+
+    @Test
     void tailThatIsNoPositionIsReported() {
         fixture.hint(RingLayout.TAIL, -1);
         assertThatThrownBy(() -> writer.offer(0, 0)).isInstanceOf(Damage.class).hasMessageContaining("tail");
