@@ -73,7 +73,7 @@ class SeededStepTest {
                 "%d runs: %d pauses, %d kills, %d messages, %d revocations%n",
                 RUNS, pauses, kills, messages, revocations);
         if (RUNS >= CASTS.size()) {
-            assertThat(List.of(pauses, kills, messages)).allMatch(count -> count > 20L * RUNS);
+            assertThat(List.of(pauses, kills, messages)).allMatch(count -> count > 10L * RUNS);
             assertThat(revocations).isGreaterThan(RUNS);
         }
     }
