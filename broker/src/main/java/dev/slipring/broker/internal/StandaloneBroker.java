@@ -15,6 +15,7 @@ public final class StandaloneBroker implements AutoCloseable {
     private final Supervisor supervisor;
     private final List<BrokerExtension> extensions;
     private @Nullable MetricsServer metrics;
+    private @Nullable Throwable untold;
 
     private StandaloneBroker(BrokerLock lock, Supervisor supervisor, List<BrokerExtension> extensions) {
         this.lock = lock;
@@ -51,20 +52,23 @@ public final class StandaloneBroker implements AutoCloseable {
 
     /** Supervises until the thread is interrupted, or throws why it cannot. */
     public void run() throws InterruptedException {
-        Throwable untold = null;
         while (true) {
-            try {
-                Thread.sleep(ROUND_MILLIS);
-                if (untold != null) {
-                    LOG.warn("a look at the topics was cut short by {}", untold.toString());
-                    untold = null;
-                }
-                round();
-            } catch (OutOfMemoryError | InternalError e) {
-                // The JVM may raise the second some time after a read from a truncated file, which a later round finds.
-                // It is told in that round, since there may be no heap to tell it with now.
-                untold = e;
+            roundAfter(ROUND_MILLIS);
+        }
+    }
+
+    void roundAfter(long millis) throws InterruptedException {
+        try {
+            Thread.sleep(millis);
+            if (untold != null) {
+                LOG.warn("a look at the topics was cut short by {}", untold.toString());
+                untold = null;
             }
+            round();
+        } catch (OutOfMemoryError | InternalError e) {
+            // The JVM may raise the second some time after a read from a truncated file, which a later round finds.
+            // It is told in that round, since there may be no heap to tell it with now.
+            untold = e;
         }
     }
 

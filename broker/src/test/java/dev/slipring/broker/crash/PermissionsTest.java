@@ -28,7 +28,11 @@ class PermissionsTest extends ProcessTest {
     void everythingIsPrivateWhateverTheUmask(String umask) throws Exception {
         Path fresh = root.resolve("fresh");
         Remote user = puppetUnder(List.of("sh", "-c", "umask " + umask + " && exec \"$@\"", "sh"), fresh);
-        user.run("broker", "create t 64", "subscribe lossless", "doze");
+        user.run("broker", "create t 64", "subscribe lossless");
+        // A wait whose time is up before it sleeps makes no socket.
+        for (int dozes = 0; dozes < 1000 && fresh.toFile().list().length < 3; dozes++) {
+            user.run("doze");
+        }
 
         assertThat(mode(fresh)).isEqualTo("rwx------");
         try (Stream<Path> files = Files.list(fresh)) {

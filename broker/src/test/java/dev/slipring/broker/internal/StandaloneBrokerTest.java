@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class StandaloneBrokerTest extends Fixture {
@@ -308,16 +309,29 @@ class StandaloneBrokerTest extends Fixture {
     }
 
     @Test
-    void topicTruncatedUnderTheBrokerDoesNotEndIt() throws IOException {
+    void topicTruncatedUnderTheBrokerDoesNotEndIt() throws Exception {
         store.create("t", SMALL.lastValues(4), Sharing.PRIVATE);
         Path file = directory.resolve("t.topic");
         try (StandaloneBroker broker = start()) {
+            // A CAS on a truncated mapping ends the JVM, and the keeper makes some until it sleeps.
+            Await.until("the keeper's sleep", StandaloneBrokerTest::isKeeperInSelector);
             Files.write(file, new byte[0]);
-            runUntil(broker, "the report", () -> logged("ERROR t: not supervised"));
+            // The JVM may raise the fault anywhere in this round, or in the sleep before the next.
+            for (int round = 0; round < 3; round++) {
+                broker.roundAfter(1);
+            }
+            assertThat(logged("ERROR t: not supervised")).isTrue();
             create("next");
             broker.round();
             assertThat(log).contains("INFO next: supervising");
         }
+    }
+
+    private static boolean isKeeperInSelector() {
+        return Thread.getAllStackTraces().entrySet().stream()
+                .filter(thread -> thread.getKey().getName().equals("slipring-last-values-t"))
+                .flatMap(thread -> Stream.of(thread.getValue()))
+                .anyMatch(frame -> frame.getMethodName().equals("doSelect"));
     }
 
     @Test
