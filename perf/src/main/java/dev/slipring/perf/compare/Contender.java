@@ -23,7 +23,7 @@ record Contender(String name, Settings settings) {
         List<Contender> variants = List.of(this);
         for (String choice : choices.split(",", -1)) {
             String[] parts = choice.split("=", 2);
-            if (parts.length != 2 || !(settings.has(parts[0]) || parts[0].startsWith("slipring."))) {
+            if (parts.length != 2 || !settings.has(parts[0])) {
                 throw new IllegalArgumentException(
                         "cannot try '" + choice + "': the settings of " + name + " are " + settings);
             }

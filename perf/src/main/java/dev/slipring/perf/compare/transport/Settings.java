@@ -30,13 +30,6 @@ public final class Settings {
         return new Settings(changed);
     }
 
-    /** Returns the settings whose keys begin so. */
-    public Map<String, String> startingWith(String prefix) {
-        Map<String, String> found = new TreeMap<>(values);
-        found.keySet().removeIf(key -> !key.startsWith(prefix));
-        return found;
-    }
-
     public boolean has(String key) {
         return values.containsKey(key);
     }

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Slipring, through its public API. A channel is a topic. */
 final class SlipringTransport implements Transport {
-    private static final String SWITCH = "slipring.";
     private static final int TAG = 1;
     private static final int FILTERED_OUT_TAG = 2;
     private static final int BATCH_MESSAGES = 64;
@@ -34,9 +33,6 @@ final class SlipringTransport implements Transport {
     SlipringTransport(Site site) {
         settings = site.settings();
         payload = site.payload();
-        // Each contender loads the library anew, and so reads these.
-        System.getProperties().keySet().removeIf(key -> key.toString().startsWith(SWITCH));
-        settings.startingWith(SWITCH).forEach(System::setProperty);
         slipring = Slipring.connect(site.directory().resolve("topics"));
     }
 
