@@ -11,8 +11,8 @@ import java.util.zip.CRC32;
 import org.junit.jupiter.api.Test;
 
 /**
- * Format 2 as docs/file-format.md has it, with no help from the code that implements it. Files like this one exist, so
- * a change that breaks this test needs a migration.
+ * Format 2 as docs/internals/file-format.md has it, with no help from the code that implements it. Files like this one
+ * exist, so a change that breaks this test needs a migration.
  */
 class FileFormatTest extends TopicFixture {
     // 8 cells, 256 pages of 256 bytes, 2 publishers, 2 subscriptions, 1 retained message.

@@ -11,7 +11,7 @@ import dev.slipring.ring.internal.RingLayout;
 import org.agrona.BitUtil;
 
 /**
- * Where everything lies in a topic's file. docs/file-format.md gives each field.
+ * Where everything lies in a topic's file. docs/internals/file-format.md gives each field.
  *
  * <pre>
  * header | client slots | sleep tickets | subscription slots | leases | lanes | readers' cells | hazard slots |
