@@ -50,7 +50,7 @@ final class Supervisor {
         this.random = new SplittableRandom(seed);
     }
 
-    /** Creates the topics, with a durable subscription, a group and a recording that start at their first message. */
+    /** Creates the topics, with a durable subscription and a group that start at their first message. */
     static void createTopics(Path directory) {
         try (Broker broker = Broker.embedded(directory);
                 Slipring slipring = Slipring.connect(directory)) {
@@ -59,18 +59,24 @@ final class Supervisor {
                 Topic topic = slipring.attach(name);
                 topic.subscribe(Receiver.DURABLE).close();
                 topic.subscribe(Receiver.GROUP).close();
-                Archive.startRecorder(slipring, name).close();
             }
+        }
+    }
+
+    private static void createRecordedTopics(Path directory) {
+        createTopics(directory);
+        try (Slipring slipring = Slipring.connect(directory)) {
+            Role.TOPICS.forEach(name -> Archive.startRecorder(slipring, name).close());
         }
     }
 
     /** @throws IllegalStateException if a process fails or the traffic stands still */
     Outcome run(int kills, IntConsumer onKill) throws IOException, InterruptedException {
         if (kills >= MIN_KILLS_TO_ARCHIVE && Cast.canArchiveClasses()) {
-            createTopics(directory.resolve(Actor.REHEARSAL));
+            createRecordedTopics(directory.resolve(Actor.REHEARSAL));
             cast.archiveClasses(directory.resolve(Actor.REHEARSAL));
         }
-        createTopics(directory);
+        createRecordedTopics(directory);
         try (Slipring slipring = Slipring.connect(directory)) {
             List<Topic> topics = Role.TOPICS.stream().map(slipring::attach).toList();
             try (Witness witness = new Witness(topics, ledger);
