@@ -43,6 +43,8 @@ public final class Actor {
         Actor actor = new Actor(Path.of(arguments[0]));
         if (arguments[1].equals(REHEARSAL)) {
             actor.rehearse();
+            // The servers' threads would keep the JVM alive.
+            System.exit(0);
         } else {
             actor.play(Role.valueOf(arguments[1]), new SplittableRandom(Long.parseLong(arguments[2])));
         }
