@@ -143,14 +143,24 @@ public final class SubscriptionOptions {
     }
 
     /**
-     * Sets whether a reader that has caught up with a stream of many millions of messages a second waits up to 32
-     * microseconds before it looks again, which it does by default. Reading right behind a publisher can cut the rate
-     * of both to a third. It never delays the first message after a quiet moment, or a burst of up to 64, and it does
-     * not apply to a group or to conflation.
+     * Sets whether a reader keeps some 30 microseconds behind a stream of many millions of messages a second, which it
+     * does by default: a poll then spins for up to 16 microseconds before it reads. Reading right behind a publisher
+     * can cut the rate of both to a fifth. It never delays the first message after a quiet moment, or a burst of up to
+     * 64, and it does not apply to a group or to conflation.
      */
     public SubscriptionOptions stepBack(boolean allowed) {
         SubscriptionOptions copy = copy();
         copy.spec.stepBack = allowed;
+        return copy;
+    }
+
+    /**
+     * Sets whether a lossless or durable reader of a stream stores to each cache line that it reads, which it does by
+     * default. No byte changes. Between cores that share no cache, it can make publishing several times faster.
+     */
+    public SubscriptionOptions writeBack(boolean allowed) {
+        SubscriptionOptions copy = copy();
+        copy.spec.writeBack = allowed;
         return copy;
     }
 

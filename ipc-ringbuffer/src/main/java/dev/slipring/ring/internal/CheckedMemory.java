@@ -36,6 +36,11 @@ final class CheckedMemory extends Memory {
     }
 
     @Override
+    public void rewrite(long offset) {
+        putLong(offset, getLong(offset));
+    }
+
+    @Override
     public boolean compareAndSetLong(long offset, long expected, long value) {
         return buffer.compareAndSetLong(Math.toIntExact(offset), expected, value);
     }

@@ -86,10 +86,15 @@ public final class Gates {
 
     /** Returns the lowest cursor of an open gate, or {@link #NONE}. */
     public long lowest() {
+        return lowestBesides(-1);
+    }
+
+    /** As {@link #lowest()}, leaving one gate out. */
+    public long lowestBesides(int own) {
         long lowest = NONE;
         int used = used();
         for (int gate = 0; gate < used; gate++) {
-            if ((control(gate) & OPEN_MASK) != 0) {
+            if (gate != own && (control(gate) & OPEN_MASK) != 0) {
                 // [gate] acquires; pairs with advance.
                 lowest = Math.min(lowest, cursor(gate));
             }

@@ -58,6 +58,13 @@ public sealed class Memory permits CheckedMemory {
         Reference.reachabilityFence(this);
     }
 
+    /** Loads a word and stores it again, which takes its cache line for writing. The two are not one atomic step. */
+    public void rewrite(long offset) {
+        // Opaque, or the JIT would drop the store.
+        UnsafeApi.putLongOpaque(null, address + offset, UnsafeApi.getLong(null, address + offset));
+        Reference.reachabilityFence(this);
+    }
+
     public boolean compareAndSetLong(long offset, long expected, long value) {
         boolean swapped = UnsafeApi.compareAndSetLong(null, address + offset, expected, value);
         Reference.reachabilityFence(this);

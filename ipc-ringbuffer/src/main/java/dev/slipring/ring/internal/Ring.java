@@ -236,6 +236,11 @@ public final class Ring {
         return tail;
     }
 
+    /** Returns a position above that of every publish that has returned, without touching a cell. */
+    public long tailHint() {
+        return cursor(RingLayout.TAIL, "tail");
+    }
+
     /** Returns head, having checked it against a value that tail had before. */
     long headWithinALapOf(long tail) {
         long head = head();

@@ -30,7 +30,7 @@ final class Scenarios {
     private static final Contender SHARED = new Contender(
             "slipring-shared",
             "transport=slipring,publisher=shared,send=offer,subscription=lossless,"
-                    + "idle-clients=0,step-back=yes,cell-size=64,cells="
+                    + "idle-clients=0,step-back=yes,write-back=yes,cell-size=64,cells="
                     + TopicOptions.defaults().cells() + ",arena="
                     + TopicOptions.defaults().arenaBytes());
     private static final Contender EXCLUSIVE =

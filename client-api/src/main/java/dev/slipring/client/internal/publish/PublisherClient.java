@@ -69,7 +69,8 @@ final class PublisherClient extends Client {
     /** Throws if the topic has gone, and returns false if it is another publisher's turn. */
     boolean mayGo(int since) {
         // Both share a line with the word that says whether anybody sleeps, and are nearly always 0.
-        return (memory.getLongVolatile(TopicLayout.RETIRED) | memory.getLong(TopicLayout.TURN)) == 0
+        Memory words = memory;
+        return (words.getLongVolatile(TopicLayout.RETIRED) | words.getLong(TopicLayout.TURN)) == 0
                 || mayGoOutOfTheOrdinary(since);
     }
 

@@ -159,7 +159,18 @@ final class Delivery extends PayloadView implements Message {
         if (isInline(entryLength)) {
             return Hazards.NO_PAGE;
         }
-        return arena.pageAt(batch ? entryEnd - entryLength : offset());
+        return arena.pageAt(entryOffset());
+    }
+
+    int entryOffset() {
+        return batch ? entryEnd - entryLength : offset();
+    }
+
+    /** Returns whether the entry's messages are short, or one was read far into since this was last asked. */
+    boolean isLikelyReadWhole() {
+        boolean whole = readFar || entryLength <= (long) batchSize * NEAR_BYTES;
+        readFar = false;
+        return whole;
     }
 
     int entryLength() {

@@ -19,14 +19,16 @@ public class LosslessReader extends OrderedReader {
 
     final boolean durable;
     final int reportEveryBytes;
+    final WriteBack writeBack;
 
     private final Gates gates;
     private final int slot;
     private final @Nullable Acknowledgements manual;
 
+    int unreportedBytes;
+
     private long cursor;
     private int cursorIndex;
-    private int unreportedBytes;
 
     public LosslessReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
@@ -35,10 +37,11 @@ public class LosslessReader extends OrderedReader {
         this.gates = ring.gates();
         this.slot = joined.slot();
         this.durable = spec.kind == Kind.DURABLE;
-        this.reportEveryBytes = durable ? 0 : Math.min(MAX_UNREPORTED_BYTES, ring.cells() / 4 * Cell.MIN_BYTES);
+        this.reportEveryBytes = Math.min(MAX_UNREPORTED_BYTES, ring.cells() * (Cell.MIN_BYTES / 4));
 
         cursor = joiner.checkedCursor(gates.cursor(slot));
         position = cursor;
+        this.writeBack = new WriteBack(topic, slot, spec.writeBack);
         if (!joined.created()) {
             resume();
         } else if (spec.start == Start.LAST) {
@@ -46,6 +49,7 @@ public class LosslessReader extends OrderedReader {
             report();
         }
         this.manual = spec.manualAcknowledge ? new Acknowledgements(topic, slot, durable, position, index()) : null;
+        writeBack.caughtUp(position);
     }
 
     private void resume() {
@@ -65,6 +69,18 @@ public class LosslessReader extends OrderedReader {
             message.load(at, ring.cellOffset(at));
         }
         return state;
+    }
+
+    @Override
+    void reached() {
+        if (writeBack.covers(position)) {
+            writeBack.entry(ring.cellOffset(position), message, message.batchSize() > 1 || isWanted(message.tag()));
+        }
+    }
+
+    @Override
+    void caughtUp() {
+        writeBack.caughtUp(position);
     }
 
     @Override
@@ -88,7 +104,7 @@ public class LosslessReader extends OrderedReader {
     void passed() {
         if (manual != null) {
             manual.passed(position, index());
-        } else if (unreportedBytes >= reportEveryBytes) {
+        } else if (durable || unreportedBytes >= reportEveryBytes) {
             polled();
         }
     }

@@ -11,6 +11,11 @@ import org.jspecify.annotations.Nullable;
  * A reader that walks the ring by itself, position by position. Its kinds differ in how they protect what they read.
  */
 abstract class OrderedReader extends Reader {
+    /**
+     * A poll that has read so many entries stops at the tail that it then finds, or it could follow a flood closely.
+     */
+    private static final int LONG_POLL_ENTRIES = 1024;
+
     final StepBack stepBack;
 
     private final @Nullable IntHashSet tags;
@@ -22,7 +27,8 @@ abstract class OrderedReader extends Reader {
 
     OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
-        this.stepBack = new StepBack(spec.stepBack ? StepBack.awayNanos(topic.options) : 0, System::nanoTime);
+        this.stepBack =
+                new StepBack(spec.stepBack ? StepBack.awayNanos(topic.options) : 0, System::nanoTime, ring::tailHint);
         this.tags = spec.tags.length == 0 ? null : setOf(spec.tags);
     }
 
@@ -46,6 +52,12 @@ abstract class OrderedReader extends Reader {
     /** Called after each message, once the position has moved on. */
     abstract void passed();
 
+    /** Called when a poll has opened the entry at {@link #position}. */
+    void reached() {}
+
+    /** Called when a poll has found nothing more. */
+    void caughtUp() {}
+
     /** Called before each message is given to the handler. */
     void delivering() {}
 
@@ -59,15 +71,20 @@ abstract class OrderedReader extends Reader {
 
     @Override
     protected int read(MessageHandler handler, int limit) {
-        stepBack.await();
-        return readOn(position, handler, limit);
+        long stop = stepBack.isStepping() ? stepBack.await(position, entriesFor(limit)) : StepBack.NO_STOP;
+        return readOn(position, handler, limit, stop);
+    }
+
+    /** Guesses, from the last entry, how many entries so many messages are. */
+    private int entriesFor(int messages) {
+        return 1 + (messages - 1) / Math.max(1, message.batchSize());
     }
 
     /** Does the rest of a poll that began at {@code first}. */
-    final int readOn(long first, MessageHandler handler, int limit) {
+    final int readOn(long first, MessageHandler handler, int limit, long stop) {
         int count;
         try {
-            count = deliver(handler, limit);
+            count = deliver(handler, limit, Math.min(end, stop));
         } finally {
             polled();
         }
@@ -76,6 +93,9 @@ abstract class OrderedReader extends Reader {
     }
 
     final void noteRead(long first, boolean all) {
+        if (all) {
+            caughtUp();
+        }
         if (position != first) {
             stepBack.read(position - first, message.entryLength(), all);
         } else if (all) {
@@ -84,11 +104,16 @@ abstract class OrderedReader extends Reader {
     }
 
     /** Reads a lap at most, and is overrun once at most, so that a poll ends however fast entries come. */
-    private int deliver(MessageHandler handler, int limit) {
+    private int deliver(MessageHandler handler, int limit, long bound) {
         int count = 0;
-        long stop = Math.min(end, position + ring.cells());
+        long stop = Math.min(bound, position + ring.cells());
+        long longPoll = position + LONG_POLL_ENTRIES;
         boolean wasOverrun = false;
         while (count < limit && isOpen()) {
+            if (position >= longPoll) {
+                longPoll = Long.MAX_VALUE;
+                stop = Math.min(stop, ring.tail());
+            }
             count += readRow(handler, limit - count, stop);
             if (count == limit || !isOpen()) {
                 break;
@@ -107,6 +132,7 @@ abstract class OrderedReader extends Reader {
                     continue;
                 }
                 loaded = true;
+                reached();
             }
             if (isWanted(message.tag())) {
                 delivering();

@@ -18,11 +18,17 @@ import org.agrona.UnsafeApi;
  */
 @SuppressWarnings("ReachabilityFenceUsage") // Nothing is read after an exception.
 public class PayloadView extends GuardedView {
+    /** A processor fetches about so much of a message though only its start is read. */
+    static final int NEAR_BYTES = 1024;
+
     /** How far a window may reach. A source that is not fixed checks each access itself. */
     private final long reach;
 
     /** The offset in the high half, and the length in the low. */
     private long window;
+
+    /** Set by a read beyond {@link #NEAR_BYTES}. Only a hint, so any thread may set it. */
+    boolean readFar;
 
     public PayloadView(DirectBuffer source) {
         super(source);
@@ -58,6 +64,9 @@ public class PayloadView extends GuardedView {
         boolean unused = admit();
         long seen = window;
         Objects.checkFromIndexSize(index, bytes, (int) seen);
+        if (index + bytes > NEAR_BYTES) {
+            readFar = true;
+        }
         return (int) (seen >>> Integer.SIZE) + index;
     }
 
@@ -71,6 +80,9 @@ public class PayloadView extends GuardedView {
         } catch (IndexOutOfBoundsException e) {
             // Fails too, with a message that gives the true length.
             return at(index, bytes);
+        }
+        if (index >= NEAR_BYTES) {
+            readFar = true;
         }
         return (seen >>> Integer.SIZE) + index;
     }

@@ -4,24 +4,34 @@ import dev.slipring.client.TopicOptions;
 import java.util.function.LongSupplier;
 
 /**
- * Keeps a reader off a publisher's heels. One that polls the very cell being written takes that cache line away between
- * the publisher's stores, which can cut the rate of both to a third. So a reader that has caught up with a sustained
- * stream lets some time pass before it looks again, and then reads many cells that the publisher is done with.
+ * Keeps a reader off a publisher's heels. One that reads close behind takes, by its hardware prefetcher, the cache
+ * lines that the publisher is about to write, which can cut the rate of both to a fifth. So in a flood a poll notes
+ * tail, lets a moment pass if that is near, and reads no further than it noted. It still delivers all that was there at
+ * its start.
  *
  * <p>After more than a burst of entries with no quiet moment among them, it times some more. If they came fast, and not
- * strictly one by one as in a conversation, it steps back, for as long as each step finds a flood. A publisher that
- * keeps a lower pace of its own fails that test, and each failure doubles the run before the next try. No clock is read
- * but when the reader catches up in such a run. For one thread at a time.
+ * strictly one by one as in a conversation, it steps back, for as long as the steps find a flood. A publisher that
+ * keeps a lower pace of its own fails that test, and each failure doubles the run before the next try. Neither the
+ * clock nor tail is read outside such a run. For one thread at a time.
  */
 final class StepBack {
+    /** From {@link #await}: the poll may read as far as it likes. */
+    static final long NO_STOP = Long.MAX_VALUE;
+
     /** A burst of so many entries is never delayed. */
     static final int BURST = 64;
 
     /** So many empty polls in a row are a quiet moment. A publisher's cache miss takes fewer. */
     static final int QUIET_POLLS = 32;
 
-    /** A shorter step leaves the two within reach of each other's hardware prefetchers. */
-    static final long MAX_AWAY_NANOS = 32_000;
+    /** A message that comes during one step is read after the next, so it waits for about twice this. */
+    static final long MAX_AWAY_NANOS = 16_000;
+
+    /** Reading so many entries takes long enough for the publisher to get away. */
+    static final int FAR_ENTRIES = 1024;
+
+    /** A publisher is slow at first, while it crosses the hundred or so lines that the reader has taken already. */
+    private static final int MAX_SLOW_STEPS = 2;
 
     private static final int MAX_RUN = 1 << 16;
 
@@ -35,48 +45,73 @@ final class StepBack {
     private enum Phase {
         COUNTING,
         TIMING,
+        FIRST_STEP,
         STEPPING
     }
 
     private final long awayNanos;
     private final LongSupplier clock;
+    private final LongSupplier tail;
 
     private Phase phase = Phase.COUNTING;
+    private boolean stepping;
 
     // Since the phase or the step began.
     private long entries;
     private long catchUps;
     private long sinceNanos;
 
+    private long notedTail;
     private int weight;
     private int runNeeded = BURST;
     private int emptyPolls;
-    private boolean flooded;
-    private boolean away;
+    private int slowSteps;
 
     /** @param awayNanos how long a step lasts, or 0 for none */
-    StepBack(long awayNanos, LongSupplier clock) {
+    StepBack(long awayNanos, LongSupplier clock, LongSupplier tail) {
         this.awayNanos = awayNanos;
         this.clock = clock;
+        this.tail = tail;
     }
 
-    /** Returns a step in which no publisher can fill much of the topic, to be held back or to overrun the reader. */
+    /** Returns a step in two of which no publisher can fill much of the topic, to be held back or to overrun. */
     static long awayNanos(TopicOptions topic) {
-        return Math.min(MAX_AWAY_NANOS, Math.min(topic.cells(), topic.arenaBytes() / 128));
+        return Math.min(MAX_AWAY_NANOS, Math.min(topic.cells(), topic.arenaBytes() / 128) / 2);
     }
 
-    /** Comes before a poll's first look. */
-    void await() {
-        if (away) {
-            stayAway();
+    /** Returns whether the next poll must begin with {@link #await}. */
+    boolean isStepping() {
+        return stepping;
+    }
+
+    /** Begins a poll that expects to read so many entries from a position, and returns where it should stop. */
+    long await(long position, int wanted) {
+        if (notedTail - position >= wanted) {
+            return NO_STOP;
         }
-    }
-
-    private void stayAway() {
-        away = false;
-        while (clock.getAsLong() - sinceNanos < awayNanos) {
+        long now = clock.getAsLong();
+        long reached = tail.getAsLong();
+        if (phase == Phase.STEPPING && !goesOn(reached - notedTail, now)) {
+            runNeeded = Math.min(MAX_RUN, 2 * runNeeded);
+            begin(Phase.COUNTING, 0);
+            return NO_STOP;
+        }
+        begin(Phase.STEPPING, now);
+        notedTail = reached;
+        while ((reached - position) * weight < FAR_ENTRIES && clock.getAsLong() - now < awayNanos) {
             Thread.onSpinWait();
         }
+        return reached;
+    }
+
+    /** Judges a step by the entries that were published during it. */
+    private boolean goesOn(long published, long now) {
+        if (cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, published, now)) {
+            slowSteps = 0;
+            runNeeded = BURST;
+            return true;
+        }
+        return ++slowSteps <= MAX_SLOW_STEPS && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, published, now);
     }
 
     /** Notes a poll that found nothing. */
@@ -89,7 +124,7 @@ final class StepBack {
     private void paused() {
         if (++emptyPolls == QUIET_POLLS) {
             begin(Phase.COUNTING, 0);
-        } else if (emptyPolls == 1 || phase == Phase.STEPPING) {
+        } else if (emptyPolls == 1) {
             caughtUp();
         }
     }
@@ -101,14 +136,19 @@ final class StepBack {
         emptyPolls = all ? 1 : 0;
         if (all) {
             caughtUp();
+        } else if (count > 1) {
+            // A reader that misses the cache at each entry can stay on the publisher's heels and never catch up.
+            endRunIfLong();
         }
     }
 
     private void caughtUp() {
         catchUps++;
-        if (phase == Phase.STEPPING) {
-            endStep(clock.getAsLong());
-        } else if (awayNanos > 0 && entries > (phase == Phase.COUNTING ? runNeeded : BURST)) {
+        endRunIfLong();
+    }
+
+    private void endRunIfLong() {
+        if (!stepping && awayNanos > 0 && entries > (phase == Phase.COUNTING ? runNeeded : BURST)) {
             endRun(clock.getAsLong());
         }
     }
@@ -116,35 +156,21 @@ final class StepBack {
     private void endRun(long now) {
         if (phase == Phase.COUNTING) {
             begin(Phase.TIMING, now);
-        } else if (entries > catchUps && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, now)) {
-            flooded = false;
-            step(now);
+        } else if (entries > catchUps && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, entries, now)) {
+            slowSteps = 0;
+            begin(Phase.FIRST_STEP, now);
         } else {
             begin(Phase.COUNTING, 0);
         }
     }
 
-    private void endStep(long now) {
-        if (cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, now)) {
-            flooded = true;
-            step(now);
-        } else {
-            runNeeded = flooded ? BURST : Math.min(MAX_RUN, 2 * runNeeded);
-            begin(Phase.COUNTING, 0);
-        }
-    }
-
-    private boolean cameFasterThan(long nanosPerEntry, long now) {
-        return now - sinceNanos <= entries * weight * nanosPerEntry;
-    }
-
-    private void step(long now) {
-        begin(Phase.STEPPING, now);
-        away = true;
+    private boolean cameFasterThan(long nanosPerEntry, long count, long now) {
+        return now - sinceNanos <= count * weight * nanosPerEntry;
     }
 
     private void begin(Phase next, long now) {
         phase = next;
+        stepping = next == Phase.FIRST_STEP || next == Phase.STEPPING;
         entries = 0;
         catchUps = 0;
         sinceNanos = now;

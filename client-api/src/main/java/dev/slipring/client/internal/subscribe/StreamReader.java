@@ -39,14 +39,16 @@ public final class StreamReader extends LosslessReader {
 
     @Override
     protected int read(MessageHandler handler, int limit) {
-        stepBack.await();
+        if (stepBack.isStepping()) {
+            return super.read(handler, limit);
+        }
         long first = position;
         int cell = ring.cellOffset(first);
         long ready = ring.readyStamp(first);
         // [commit] acquires the header and body, as Ring.stamp does.
         long stamp = memory.getLongVolatile(cell);
         if (Stamp.isOlder(stamp, ready) && first >= ring.overtaken()) {
-            stepBack.foundNothing();
+            noteRead(first, true);
             return 0;
         }
         if (Stamp.matches(stamp, ready) && readAwaited(handler, first, cell)) {
@@ -54,9 +56,9 @@ public final class StreamReader extends LosslessReader {
                 noteRead(first, limit > 1);
                 return 1;
             }
-            return 1 + readOn(first, handler, limit - 1);
+            return 1 + readOn(first, handler, limit - 1, end);
         }
-        return readOn(first, handler, limit);
+        return readOn(first, handler, limit, end);
     }
 
     /** Delivers a message that a spinning reader has waited for by the shortest way, or returns false. */
@@ -70,6 +72,9 @@ public final class StreamReader extends LosslessReader {
         }
         message.beginSingles();
         message.loadSingle(at, cell, header);
+        if (writeBack.covers(at)) {
+            writeBack.entry(cell, message, true);
+        }
         handler.onMessage(message);
         position = at + 1;
         loaded = false;
@@ -82,26 +87,29 @@ public final class StreamReader extends LosslessReader {
         if (loaded) {
             return unfiltered && !durable ? message.deliverAllButLast(handler, limit, this) : 0;
         }
-        int count = readSingles(handler, limit, Math.min(stop, ring.nextLapStart(position)));
+        boolean writesBack = writeBack.covers(position);
+        long rowEnd = Math.min(ring.nextLapStart(position), writeBack.sameUntil(position));
+        int count = readSingles(handler, limit, Math.min(stop, rowEnd), writesBack);
         if (count < limit && position >= undisputed && position < ring.disputed()) {
             undisputed = ring.undisputedUntil(position);
         }
         return count;
     }
 
-    /** Delivers messages that were published alone, for as long as they follow one another within a lap. */
-    private int readSingles(MessageHandler handler, int limit, long stop) {
+    /** Delivers messages that were published alone, for as long as they follow one another and no report is due. */
+    private int readSingles(MessageHandler handler, int limit, long stop, boolean writesBack) {
         Memory words = memory;
         Delivery single = message;
         long at = position;
         long ready = ring.readyStamp(at);
         int cell = ring.cellOffset(at);
         int count = 0;
-        int untilReport = reportEveryBytes;
+        int unreported = unreportedBytes;
         single.beginSingles();
         // [commit] acquires the header and body, as Ring.stamp does; [dispute] as in Ring.disputed.
         while (count < limit
                 && at < stop
+                && unreported < reportEveryBytes
                 && Stamp.matches(words.getLongVolatile(cell), ready)
                 && (at >= words.getLongVolatile(disputedOffset) || at < undisputed)
                 && isOpen()) {
@@ -109,19 +117,29 @@ public final class StreamReader extends LosslessReader {
             if (Entries.isBatch(header)) {
                 break;
             }
-            untilReport -= Cell.MIN_BYTES;
+            unreported += Cell.MIN_BYTES;
+            if (writesBack) {
+                words.rewrite(cell + Cell.HEADER_OFFSET);
+            }
             if (isWanted(Entries.tag(header))) {
-                untilReport -= single.loadSingle(at, cell, header);
+                int length = single.loadSingle(at, cell, header);
+                if (length > Cell.BODY_BYTES) {
+                    unreported += length;
+                    if (writesBack) {
+                        writeBack.payload(single);
+                    }
+                }
                 handler.onMessage(single);
                 count++;
             }
             position = ++at;
             cell += cellBytes;
-            if (untilReport <= 0) {
-                untilReport = reportEveryBytes;
+            if (durable) {
                 report();
             }
         }
+        unreportedBytes = unreported;
+        passed();
         return count;
     }
 }

@@ -32,6 +32,7 @@ public final class SubscriptionSpec implements Cloneable {
     public int[] tags = {};
     public boolean manualAcknowledge;
     public boolean stepBack = true;
+    public boolean writeBack = true;
     public @Nullable GapHandler gapHandler;
     public boolean resumeAtNewest;
     public long maxBackoffMillis = DEFAULT_BACKOFF_MILLIS;
@@ -68,6 +69,7 @@ public final class SubscriptionSpec implements Cloneable {
                 + when(tags.length > 0, "tags=" + Arrays.toString(tags))
                 + when(manualAcknowledge, "manualAcknowledge")
                 + when(!stepBack, "stepBack=false")
+                + when(!writeBack, "writeBack=false")
                 + when(gapHandler != null, "onGap")
                 + when(resumeAtNewest, "resumeAtNewest")
                 + when(missingHandler != null, "onMissingValue")

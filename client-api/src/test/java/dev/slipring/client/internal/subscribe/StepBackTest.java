@@ -14,36 +14,83 @@ class StepBackTest {
     private static final int ENTRIES = 200_000;
 
     private long now;
-    private StepBack stepBack = new StepBack(StepBack.MAX_AWAY_NANOS, () -> now += STEP_NANOS);
+    private StepBack stepBack = new StepBack(StepBack.MAX_AWAY_NANOS, this::clock, this::tail);
+    private int limit = 256;
+
+    // The entries that are coming.
+    private long start;
+    private long end;
+    private LongUnaryOperator due;
+
+    private long tail;
+    private long position;
+    private long longestDelay;
+
+    private long clock() {
+        return now += STEP_NANOS;
+    }
+
+    private long tail() {
+        while (tail < end && due.applyAsLong(tail) <= now) {
+            tail++;
+        }
+        return tail;
+    }
 
     /** Reads entries that come at given times from now on, and returns how many of them waited over a microsecond. */
     private int delayed(int entries, LongUnaryOperator arrival) {
-        long start = now;
+        long base = position;
+        start = now;
+        end = base + entries;
+        due = entry -> start + arrival.applyAsLong(entry - base);
         int delayed = 0;
-        for (int next = 0; next < entries; ) {
-            stepBack.await();
+        while (position < end) {
+            long atStart = tail();
+            long stop = stepBack.isStepping() ? stepBack.await(position, limit) : StepBack.NO_STOP;
+            assertThat(stop).as("where a poll stops").isGreaterThanOrEqualTo(atStart);
             now += STEP_NANOS;
-            int first = next;
-            for (; next < entries && start + arrival.applyAsLong(next) <= now; next++) {
-                delayed += now - start - arrival.applyAsLong(next) > 1000 ? 1 : 0;
+            long first = position;
+            for (long last = Math.min(first + limit, Math.min(stop, tail())); position < last; position++) {
+                long delay = now - due.applyAsLong(position);
+                longestDelay = Math.max(longestDelay, delay);
+                delayed += delay > 1000 ? 1 : 0;
             }
-            if (next == first) {
+            if (position == first) {
                 stepBack.foundNothing();
             } else {
-                stepBack.read(next - first, 32, true);
+                stepBack.read(position - first, 32, position - first < limit);
             }
         }
         return delayed;
     }
 
-    @Test
-    void floodIsReadFromSomeWayBehind() {
+    @ParameterizedTest
+    @ValueSource(ints = {2, 256, Integer.MAX_VALUE})
+    void floodIsReadFromSomeWayBehind(int pollLimit) {
+        limit = pollLimit;
+
         assertThat(delayed(ENTRIES, entry -> entry / 2 * 50)).isGreaterThan(ENTRIES * 9 / 10);
+        assertThat(longestDelay).isLessThan(3 * StepBack.MAX_AWAY_NANOS);
+    }
+
+    @Test
+    void publisherIsGivenTimeToGatherSpeed() {
+        int perStep = (int) StepBack.MAX_AWAY_NANOS / 190;
+
+        assertThat(delayed(2 * StepBack.BURST + 3 * perStep, entry -> entry / 2 * 380))
+                .isGreaterThan(2 * perStep);
+    }
+
+    @Test
+    void readerThatIsFarBehindDoesNotWait() {
+        delayed(ENTRIES, entry -> 0);
+
+        assertThat(now).isLessThan(ENTRIES / limit * 3 * STEP_NANOS + 2 * StepBack.MAX_AWAY_NANOS);
     }
 
     @Test
     void floodIsFollowedCloselyIfThatIsAskedFor() {
-        stepBack = new StepBack(0, () -> now += STEP_NANOS);
+        stepBack = new StepBack(0, this::clock, this::tail);
 
         assertThat(delayed(ENTRIES, entry -> entry / 2 * 50)).isZero();
     }
@@ -76,8 +123,8 @@ class StepBackTest {
     @Test
     void smallTopicHasShorterSteps() {
         assertThat(StepBack.awayNanos(TopicOptions.defaults())).isEqualTo(StepBack.MAX_AWAY_NANOS);
-        assertThat(StepBack.awayNanos(TopicOptions.defaults().cells(1024))).isEqualTo(1024);
+        assertThat(StepBack.awayNanos(TopicOptions.defaults().cells(1024))).isEqualTo(512);
         assertThat(StepBack.awayNanos(TopicOptions.defaults().arenaBytes(64 << 10)))
-                .isEqualTo(512);
+                .isEqualTo(256);
     }
 }

@@ -51,7 +51,9 @@ final class SlipringTransport implements Transport {
             idle.add(topic.publisher());
             idle.add(topic.subscribe(SubscriptionOptions.lossy()));
         }
-        Subscription subscription = topic.subscribe(subscriptionOptions().stepBack(settings.is("step-back", "yes")));
+        Subscription subscription = topic.subscribe(subscriptionOptions()
+                .stepBack(settings.is("step-back", "yes"))
+                .writeBack(settings.is("write-back", "yes")));
         MessageHandler handler = settings.is("subscription", "retaining")
                 ? new Retainer(verifier)
                 : message -> verifier.accept(message.payload(), 0, message.length());
