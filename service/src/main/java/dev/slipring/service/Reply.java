@@ -7,7 +7,7 @@ import org.agrona.MutableDirectBuffer;
 public interface Reply {
     /**
      * Returns space in which to write a reply of this length, in place of any written so far. It starts with arbitrary
-     * bytes. This never waits for the caller.
+     * bytes. This never waits for the caller. Do not keep the buffer: this thread's next call may be given it again.
      *
      * @throws SlipringException if the length is above {@link Service#maxLength()}, or the file system is full
      */

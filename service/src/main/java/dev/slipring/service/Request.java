@@ -7,7 +7,7 @@ public interface Request {
     /** Returns the tag that the caller gave. */
     int tag();
 
-    /** Returns a view of the payload, from index 0 to its capacity. */
+    /** Returns a view of the payload, from index 0 to its capacity. This thread's next call may be given it again. */
     DirectBuffer payload();
 
     /** Returns a copy of the payload. */

@@ -54,6 +54,57 @@ class LateUseTest extends ServiceFixture {
         assertThat(refusals).hasSize(2).hasOnlyElementsOfType(IndexOutOfBoundsException.class);
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {32, 500})
+    void keptBuffersGiveAnotherThreadNoWayIntoALaterCall(int length) {
+        List<DirectBuffer> kept = new ArrayList<>();
+        List<Throwable> refusals = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> {
+            MutableDirectBuffer space = reply.claim(length);
+            space.putBytes(0, request.payload(), 0, length);
+            if (request.tag() == 1) {
+                kept.addAll(List.of(request.payload(), space));
+                return;
+            }
+            MutableDirectBuffer keptReply = (MutableDirectBuffer) kept.get(1);
+            List<Runnable> uses = List.of(
+                    () -> kept.get(0).getByte(0),
+                    () -> new UnsafeBuffer(new byte[1]).putBytes(0, kept.get(0), 0, 1),
+                    () -> keptReply.putByte(0, (byte) '!'),
+                    () -> new UnsafeBuffer(keptReply).putByte(0, (byte) '!'));
+            uses.forEach(use -> refusals.add(catchThrowable(CompletableFuture.runAsync(use)::join)));
+        });
+        Caller caller = service.caller();
+        send(caller, 1, "a".repeat(length));
+        send(caller, 2, "b".repeat(length));
+
+        assertThat(server.poll(2)).isEqualTo(2);
+
+        List<String> replies = new ArrayList<>();
+        caller.poll(response -> replies.add(response.payload().getStringWithoutLengthAscii(0, length)), 2);
+        assertThat(replies).containsExactly("a".repeat(length), "b".repeat(length));
+        assertThat(refusals)
+                .hasSize(4)
+                .allSatisfy(refusal -> assertThat(refusal).hasCauseInstanceOf(IllegalStateException.class));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {32, 500})
+    void serverCanBePolledByOneThreadAfterAnother(int length) throws Exception {
+        Service service = open();
+        Server server = service.server(ECHO);
+        Caller caller = service.caller();
+        for (String letter : List.of("a", "b", "c")) {
+            CompletableFuture<byte[]> call = caller.callAsync(0, bytes(letter.repeat(length)), LONG);
+            Thread poller = new Thread(() -> server.poll(1));
+            poller.start();
+            poller.join();
+
+            assertThat(replyOf(call)).isEqualTo(letter.repeat(length));
+        }
+    }
+
     @Test
     void anotherThreadCannotAskForWhicheverRequestIsRunning() {
         List<Throwable> refusals = new ArrayList<>();
@@ -71,23 +122,15 @@ class LateUseTest extends ServiceFixture {
                 .allSatisfy(refusal -> assertThat(refusal).hasCauseInstanceOf(IllegalStateException.class));
     }
 
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void readOnAnotherThreadOutlastsTheCallersFile(boolean ofTheReply) {
+    @Test
+    void readOnAnotherThreadOutlastsTheCallersFile() {
         List<CompletableFuture<String>> reads = new ArrayList<>();
         Service service = open();
-        Server server = service.server((request, reply) -> {
-            reply.set(request.bytes());
-            if (!ofTheReply) {
-                reads.add(beginReading(request.payload()));
-            }
-        });
+        Server server = service.server(ECHO);
         Caller caller = service.caller();
         send(caller, 0, TEXT);
         server.poll(1);
-        if (ofTheReply) {
-            caller.poll(response -> reads.add(beginReading(response.payload())), 1);
-        }
+        caller.poll(response -> reads.add(beginReading(response.payload())), 1);
 
         service.close();
         closed.release();
@@ -115,20 +158,15 @@ class LateUseTest extends ServiceFixture {
     }
 
     @Test
-    void replyThatAnotherThreadWroteStaysMapped() {
+    void replyWhoseAddressWasTakenStaysMapped() {
         List<Long> addresses = new ArrayList<>();
         List<MutableDirectBuffer> kept = new ArrayList<>();
         Service service = open();
         Server server = service.server((request, reply) -> {
             MutableDirectBuffer space = reply.claim(TEXT.length());
             kept.add(space);
-            // What a copy does first, and all that it has when it is paused.
-            CompletableFuture.runAsync(() -> {
-                        space.putBytes(0, bytes(TEXT));
-                        assertThat(space.byteArray()).isNull();
-                        addresses.add(space.addressOffset());
-                    })
-                    .join();
+            space.putBytes(0, bytes(TEXT));
+            addresses.add(space.addressOffset());
         });
         send(service.caller(), 0, "");
         server.poll(1);

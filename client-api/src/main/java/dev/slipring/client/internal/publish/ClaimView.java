@@ -21,6 +21,9 @@ public final class ClaimView extends GuardedBuffer {
     private final Mapping mapping;
     private final Thread opener = Thread.currentThread();
 
+    /** What any thread but the opener is told, or null if they may help. */
+    private final @Nullable String refusal;
+
     /** The threads but the opener that have used this view. */
     private final Set<Thread> helpers = ConcurrentHashMap.newKeySet();
 
@@ -30,12 +33,31 @@ public final class ClaimView extends GuardedBuffer {
     /** Whether {@link #byteArray()} has been called since the last {@link #addressOffset()}. */
     private boolean copying;
 
-    public ClaimView(DirectBuffer source) {
+    ClaimView(DirectBuffer source) {
+        this(source, null);
+    }
+
+    private ClaimView(DirectBuffer source, @Nullable String refusal) {
         this.source = source;
+        this.refusal = refusal;
         this.start = source.addressOffset();
         this.mapping = Mapping.of(source);
         this.byteArray = source.byteArray();
         this.addressOffset = start;
+    }
+
+    /** Returns a view for this thread alone. Any other gets an {@link IllegalStateException} with this message. */
+    public static ClaimView confined(DirectBuffer source, String refusal) {
+        return new ClaimView(source, refusal);
+    }
+
+    public boolean isOpenedByThisThread() {
+        return Thread.currentThread() == opener;
+    }
+
+    /** Empties a {@linkplain #confined confined} view. Any thread may, once the opener has. */
+    public void empty() {
+        capacity = 0;
     }
 
     public void show(int offset, int length) {
@@ -78,7 +100,7 @@ public final class ClaimView extends GuardedBuffer {
     }
 
     /** Returns whether another thread has used the view, which must then never show other space. */
-    public boolean isShared() {
+    boolean isShared() {
         return shared;
     }
 
@@ -90,6 +112,9 @@ public final class ClaimView extends GuardedBuffer {
     }
 
     private void escapeOrFail() {
+        if (refusal != null && Thread.currentThread() != opener) {
+            throw new IllegalStateException(refusal);
+        }
         if (!escape()) {
             throw new IndexOutOfBoundsException("the claim has no bytes any more: its topic is closed");
         }

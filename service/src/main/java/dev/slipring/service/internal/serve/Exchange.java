@@ -37,10 +37,7 @@ final class Exchange implements Request, Reply {
     /** A short reply is written here first: the caller polls its line, and would take it away after each store. */
     private final UnsafeBuffer staged = new UnsafeBuffer(ByteBuffer.allocateDirect(CallLayout.SHORT_REPLY_BYTES));
 
-    /** What the handler is given of those two. They never show a file, so no use of them can reach unmapped memory. */
-    private UnsafeBuffer requestView = new UnsafeBuffer(shortRequest, 0, 0);
-
-    private UnsafeBuffer replyView = new UnsafeBuffer(staged, 0, 0);
+    private final Views shortViews = new Views(shortRequest, staged);
 
     /** Set by a deferred call, whose handler is apt to pass its views on. No later call may show through those. */
     private boolean viewsAreSpent;
@@ -91,30 +88,20 @@ final class Exchange implements Request, Reply {
         replyIsStaged = true;
         error = null;
         deferred = null;
+        viewsAreSpent = false;
         running = true;
         try {
-            if (viewsAreSpent) {
-                renewViews();
-            }
             if (length <= Envelope.SHORT_REQUEST_BYTES) {
                 Words.copy(source, offset, shortRequest, 0, length);
-                requestView.wrap(shortRequest, 0, length);
             }
             handler.onRequest(this, this);
         } catch (Throwable e) {
             onThrown(e);
         }
         running = false;
-        requestView.wrap(shortRequest, 0, 0);
-        replyView.wrap(staged, 0, 0);
+        shortViews.empty(viewsAreSpent);
         caller.views.empty(viewsAreSpent);
         answer(caller);
-    }
-
-    private void renewViews() {
-        requestView = new UnsafeBuffer(shortRequest, 0, 0);
-        replyView = new UnsafeBuffer(staged, 0, 0);
-        viewsAreSpent = false;
     }
 
     private void onThrown(Throwable e) {
@@ -172,8 +159,8 @@ final class Exchange implements Request, Reply {
     public DirectBuffer payload() {
         checkReadable();
         return requestLength <= Envelope.SHORT_REQUEST_BYTES
-                ? requestView
-                : Objects.requireNonNull(link).views.request(slot, requestLength);
+                ? shortViews.request(0, requestLength)
+                : Objects.requireNonNull(link).views.request(service.layout.requestArea(slot), requestLength);
     }
 
     private void checkReadable() {
@@ -210,11 +197,9 @@ final class Exchange implements Request, Reply {
 
     private MutableDirectBuffer showReply(int length) {
         replyLength = length;
-        if (!replyIsStaged) {
-            return Objects.requireNonNull(link).views.reply(slot, length);
-        }
-        replyView.wrap(staged, 0, length);
-        return replyView;
+        return replyIsStaged
+                ? shortViews.reply(0, length)
+                : Objects.requireNonNull(link).views.reply(service.layout.replyArea(slot), length);
     }
 
     @Override
@@ -228,7 +213,7 @@ final class Exchange implements Request, Reply {
         checkWritable();
         error = null;
         viewsAreSpent = true;
-        replyView.wrap(staged, 0, 0);
+        shortViews.emptyReply();
         Objects.requireNonNull(link).views.emptyReply();
         deferred = new Deferred(service, Objects.requireNonNull(link), slot, take);
         return deferred;

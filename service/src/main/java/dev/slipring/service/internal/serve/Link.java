@@ -16,7 +16,9 @@ final class Link {
     final int caller;
     final CallFile file;
     final Pins pins;
-    final LongViews views;
+
+    /** Of long requests and replies, which lie in the file. */
+    final Views views;
 
     private final ServiceTopic service;
     private final WakeLine wakeLine;
@@ -30,7 +32,7 @@ final class Link {
         this.service = service;
         this.caller = caller;
         this.file = file;
-        this.views = new LongViews(file);
+        this.views = new Views(file.buffer, file.buffer);
         this.sharesClock = file.sharesClock();
         this.wakeLine = new WakeLine(service.files.socket(caller));
         this.pins = new Pins(() -> {
