@@ -8,6 +8,7 @@ import dev.slipring.testing.Await;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -99,6 +100,20 @@ class DeferredReplyTest extends ServiceFixture {
 
         assertThatThrownBy(() -> deferred.get(0).send(new byte[1001])).isInstanceOf(SlipringException.class);
         assertThat(failureOf(future)).hasMessageContaining("this reply has 1001 bytes");
+    }
+
+    @Test
+    void answerThatAnErrorCutsShortFailsOnBothSides() {
+        CompletableFuture<byte[]> future = takenBy(deferring());
+        UnsafeBuffer failing = new UnsafeBuffer(new byte[500]) {
+            @Override
+            public long addressOffset() {
+                throw new OutOfMemoryError("as when the heap is full");
+            }
+        };
+
+        assertThatThrownBy(() -> deferred.get(0).send(failing, 0, 500)).isInstanceOf(OutOfMemoryError.class);
+        assertEnded(failureOf(future), Outcome.ERROR, true);
     }
 
     @Test

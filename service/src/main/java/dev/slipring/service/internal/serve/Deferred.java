@@ -116,7 +116,8 @@ final class Deferred implements DeferredReply {
                 link.file.reserveReply(slot, length);
             }
             link.file.buffer.putBytes(service.layout.replyBody(slot, length), payload, offset, length);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
+            // The slot is ours, and only an answer gives it back.
             link.fail(slot, Take.sequence(take), String.valueOf(e.getMessage()));
             throw e;
         }
