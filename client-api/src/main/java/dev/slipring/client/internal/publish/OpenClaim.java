@@ -57,7 +57,8 @@ final class OpenClaim implements Claim {
     }
 
     boolean isReusable() {
-        return !spent;
+        // A helper may have come to the buffer only after the claim's end.
+        return !spent && (!view.isShared() || lane != null);
     }
 
     boolean isInHandsOf(Thread thread) {
