@@ -9,6 +9,9 @@ import java.lang.invoke.VarHandle;
  * polling thread moves it, and any other may take a {@link #snapshot}.
  */
 final class Progress {
+    /** The index while the position changes. Only a snapshot can meet it. */
+    private static final int MOVING = -1;
+
     /** 0 until the first block is seen, for a replay that starts at the earliest or at a time. */
     int epoch;
 
@@ -54,14 +57,14 @@ final class Progress {
         set(message.position() + (whole ? 1 : 0), whole ? 0 : next);
     }
 
-    private void set(long newPosition, int newIndex) {
+    void set(long newPosition, int newIndex) {
         if ((index | newIndex) == 0) {
             position = newPosition;
             return;
         }
         if (newPosition != position) {
             // [index] pairs with snapshot, which must never see one entry's position with another's index.
-            index = 0;
+            index = MOVING;
             VarHandle.storeStoreFence();
             position = newPosition;
             VarHandle.storeStoreFence();
@@ -69,14 +72,19 @@ final class Progress {
         index = newIndex;
     }
 
-    /** Copies a point that has been reached. The caller holds this object's monitor, so the epoch stays. */
+    /** Copies the latest point that has been reached. The caller holds this object's monitor, so the epoch stays. */
     void snapshot(Progress copy) {
-        copy.copyFrom(this);
-        // [index] pairs with set.
-        VarHandle.acquireFence();
-        int seenIndex = index;
-        VarHandle.acquireFence();
-        copy.index = position == copy.position ? seenIndex : 0;
+        while (true) {
+            copy.copyFrom(this);
+            // [index] pairs with set.
+            VarHandle.acquireFence();
+            copy.index = index;
+            VarHandle.acquireFence();
+            if (copy.index != MOVING && position == copy.position) {
+                return;
+            }
+            Thread.yield();
+        }
     }
 
     void copyFrom(Progress other) {
