@@ -103,6 +103,17 @@ abstract class OrderedReader extends Reader {
         }
     }
 
+    /** A wait set does not poll a reader that has nothing, so this is how it learns of a pause. */
+    @Override
+    final void foundNoWork() {
+        noteRead(position, true);
+    }
+
+    @Override
+    final void goingToSleep() {
+        stepBack.quiet();
+    }
+
     /** Reads a lap at most, and is overrun once at most, so that a poll ends however fast entries come. */
     private int deliver(MessageHandler handler, int limit, long bound) {
         int count = 0;

@@ -51,6 +51,12 @@ public abstract class Reader extends Client implements Subscription, Waitable {
     /** Returns whether {@link #end} is reached. */
     protected abstract boolean isFinished();
 
+    /** Called each time that a thread which waits for this reader looks in vain. */
+    void foundNoWork() {}
+
+    /** Called before that thread sleeps. */
+    void goingToSleep() {}
+
     /** A kind of reader that has timers overrides this. It is called between {@code enter} and {@code exit}. */
     @Override
     public long nanosUntilWork() {
@@ -183,6 +189,7 @@ public abstract class Reader extends Client implements Subscription, Waitable {
         if (hasWork()) {
             return true;
         }
+        foundNoWork();
         if (retired) {
             lose("was deleted or replaced");
         }
@@ -194,6 +201,7 @@ public abstract class Reader extends Client implements Subscription, Waitable {
     }
 
     public final void announceSleep() {
+        goingToSleep();
         announced = true;
         topic.sleepers.announce(id, ++ticket);
     }

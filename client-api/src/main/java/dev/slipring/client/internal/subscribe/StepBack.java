@@ -96,6 +96,11 @@ final class StepBack {
             begin(Phase.COUNTING, 0);
             return NO_STOP;
         }
+        if (phase == Phase.FIRST_STEP && reached - position <= BURST && now - sinceNanos > MAX_AWAY_NANOS) {
+            // The reader has been away of its own accord, and the flood ended meanwhile.
+            quiet();
+            return NO_STOP;
+        }
         begin(Phase.STEPPING, now);
         notedTail = reached;
         while ((reached - position) * weight < FAR_ENTRIES && clock.getAsLong() - now < awayNanos) {
@@ -114,16 +119,21 @@ final class StepBack {
         return ++slowSteps <= MAX_SLOW_STEPS && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, published, now);
     }
 
-    /** Notes a poll that found nothing. */
+    /** Notes a poll that found nothing, or such a look of a thread that waits. */
     void foundNothing() {
         if (emptyPolls < QUIET_POLLS) {
             paused();
         }
     }
 
+    /** Notes a quiet moment, which ends any run. */
+    void quiet() {
+        begin(Phase.COUNTING, 0);
+    }
+
     private void paused() {
         if (++emptyPolls == QUIET_POLLS) {
-            begin(Phase.COUNTING, 0);
+            quiet();
         } else if (emptyPolls == 1) {
             caughtUp();
         }

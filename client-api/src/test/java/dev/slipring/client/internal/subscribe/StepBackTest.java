@@ -110,6 +110,17 @@ class StepBackTest {
                 .isZero();
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {1, StepBack.BURST})
+    void burstIsNotDelayedByAStepThatFellDueBeforeTheReaderWentAway(int burst) {
+        stepBack.read(1000, 32, true);
+        stepBack.read(1000, 32, true);
+        assertThat(stepBack.isStepping()).isTrue();
+        now += 1_000_000;
+
+        assertThat(delayed(burst, entry -> 0)).isZero();
+    }
+
     @Test
     void fastConversationIsNeverDelayed() {
         assertThat(delayed(ENTRIES, entry -> entry * 120)).isZero();
