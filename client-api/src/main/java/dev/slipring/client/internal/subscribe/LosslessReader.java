@@ -85,7 +85,7 @@ public class LosslessReader extends OrderedReader {
 
     @Override
     void leave() {
-        unreportedBytes += Math.max(Cell.MIN_BYTES, message.entryLength());
+        unreportedBytes += Cell.MIN_BYTES + message.entryLength();
     }
 
     @Override

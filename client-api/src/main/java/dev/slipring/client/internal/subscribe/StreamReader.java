@@ -123,11 +123,9 @@ public final class StreamReader extends LosslessReader {
             }
             if (isWanted(Entries.tag(header))) {
                 int length = single.loadSingle(at, cell, header);
-                if (length > Cell.BODY_BYTES) {
-                    unreported += length;
-                    if (writesBack) {
-                        writeBack.payload(single);
-                    }
+                unreported += length;
+                if (length > Cell.BODY_BYTES && writesBack) {
+                    writeBack.payload(single);
                 }
                 handler.onMessage(single);
                 count++;

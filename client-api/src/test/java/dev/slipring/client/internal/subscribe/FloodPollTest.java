@@ -12,6 +12,7 @@ import dev.slipring.client.internal.steps.StepInbox;
 import dev.slipring.client.internal.steps.StepWorld;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -146,6 +147,15 @@ class FloodPollTest {
         publish(3 * BACKLOG);
 
         assertThat(mostUnreported(reader)).isOne();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 16, 48, 64, 960})
+    void losslessCursorIsStoredAfter16KiBOfCellsAndPayloads(int length) {
+        Reader reader = world.others.subscribe(lossless());
+        IntStream.range(0, 3 * BACKLOG).forEach(i -> world.publish(length));
+
+        assertThat(mostUnreported(reader)).isEqualTo((int) Math.ceil(16384.0 / (64 + length)));
     }
 
     /** Returns how many messages at most a poll delivers between two stores of the cursor. */
