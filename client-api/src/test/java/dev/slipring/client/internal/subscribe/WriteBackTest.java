@@ -16,6 +16,7 @@ import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
 import dev.slipring.client.internal.steps.StepWorld;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,7 +50,13 @@ class WriteBackTest extends StepScenarios {
                 case "recover" -> world.others.topic.recovery::recoverAll;
                 default -> () -> {};
             };
-            pause(actor, () -> reader.poll(inbox, CELLS + 1), () -> {
+            int limit = choose(1, CELLS + 1);
+            Runnable polls = () -> {
+                for (int asked = 0; asked <= CELLS && reader.isOpen(); asked += limit) {
+                    reader.poll(inbox, limit);
+                }
+            };
+            pause(actor, polls, () -> {
                 meanwhile.run();
                 world.push(LAPS);
             });
@@ -123,6 +130,20 @@ class WriteBackTest extends StepScenarios {
                 .isEqualTo(STREAMED * (1 + length / 64));
         assertThat(linesWrittenBack(ROOMY, lossless(), stream(length, message -> message.text())))
                 .isEqualTo(STREAMED * (1 + length / 64));
+    }
+
+    @Test
+    void recordThatWouldLeaveTheCacheIsLeftAlone() {
+        int[] batch = new int[WriteBack.MAX_RECORD_BYTES / 1000 + 1];
+        Arrays.fill(batch, 1000);
+
+        assertThat(linesWrittenBack(ROOMY.arenaBytes(1024 * StepWorld.PAGE), lossless(), reader -> {
+                    for (int i = 0; i <= STREAM_ENTRIES; i++) {
+                        world.publish(batch);
+                    }
+                    reader.poll(message -> {}, Integer.MAX_VALUE);
+                }))
+                .isOne();
     }
 
     @Test
