@@ -11,7 +11,8 @@ import java.time.Duration;
 public interface Subscription extends AutoCloseable {
     /**
      * Hands at most {@code limit} messages to the handler and returns how many, without waiting for any. The result
-     * suits Agrona's {@code IdleStrategy.idle(int)}.
+     * suits Agrona's {@code IdleStrategy.idle(int)}. In a very fast stream it may first
+     * {@linkplain SubscriptionOptions#stepBack step back}.
      */
     int poll(MessageHandler handler, int limit);
 

@@ -156,7 +156,8 @@ public final class SubscriptionOptions {
 
     /**
      * Sets whether a lossless or durable reader of a stream stores to each cache line that it reads, which it does by
-     * default. No byte changes. Between cores that share no cache, it can make publishing several times faster.
+     * default. It stores what is there already. Between cores that share no cache, it can make publishing several times
+     * faster.
      */
     public SubscriptionOptions writeBack(boolean allowed) {
         SubscriptionOptions copy = copy();
