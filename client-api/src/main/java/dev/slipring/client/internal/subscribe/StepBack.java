@@ -11,7 +11,7 @@ import java.util.function.LongSupplier;
  *
  * <p>After more than a burst of entries with no quiet moment among them, it times some more. If they came fast, and not
  * strictly one by one as in a conversation, it steps back, for as long as the steps find a flood. A publisher that
- * keeps a lower pace of its own fails that test, and each failure doubles the run before the next try. Neither the
+ * keeps a lower pace of its own fails that test, and each failure doubles the entries before the next try. Neither the
  * clock nor tail is read outside such a run. For one thread at a time.
  */
 final class StepBack {
@@ -33,7 +33,7 @@ final class StepBack {
     /** A publisher is slow at first, while it crosses the hundred or so lines that the reader has taken already. */
     private static final int MAX_SLOW_STEPS = 2;
 
-    private static final int MAX_RUN = 1 << 16;
+    private static final int MAX_REST = 1 << 16;
 
     /** The slowest stream that is worth a try, and the slowest that is a flood. A long entry counts as several. */
     private static final long NANOS_PER_ENTRY_TO_TRY = 500;
@@ -63,7 +63,13 @@ final class StepBack {
 
     private long notedTail;
     private int weight;
-    private int runNeeded = BURST;
+
+    /**
+     * How many entries pass after a failed try, and how many of those are still to come. No quiet moment resets them.
+     */
+    private int rest = BURST;
+
+    private long restLeft;
     private int emptyPolls;
     private int slowSteps;
 
@@ -76,7 +82,7 @@ final class StepBack {
 
     /** Returns a step in two of which no publisher can fill much of the topic, to be held back or to overrun. */
     static long awayNanos(TopicOptions topic) {
-        return Math.min(MAX_AWAY_NANOS, Math.min(topic.cells(), topic.arenaBytes() / 128) / 2);
+        return Math.min(MAX_AWAY_NANOS, Math.min(2 * topic.cells(), topic.arenaBytes() / 256));
     }
 
     /** Returns whether the next poll must begin with {@link #await}. */
@@ -92,7 +98,8 @@ final class StepBack {
         long now = clock.getAsLong();
         long reached = tail.getAsLong();
         if (phase == Phase.STEPPING && !goesOn(reached - notedTail, now)) {
-            runNeeded = Math.min(MAX_RUN, 2 * runNeeded);
+            rest = Math.min(MAX_REST, 2 * rest);
+            restLeft = rest;
             begin(Phase.COUNTING, 0);
             return NO_STOP;
         }
@@ -113,7 +120,7 @@ final class StepBack {
     private boolean goesOn(long published, long now) {
         if (cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, published, now)) {
             slowSteps = 0;
-            runNeeded = BURST;
+            rest = BURST;
             return true;
         }
         return ++slowSteps <= MAX_SLOW_STEPS && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, published, now);
@@ -142,6 +149,7 @@ final class StepBack {
     /** Notes a poll that read entries, the last of some length, and whether those were all that there were. */
     void read(long count, int length, boolean all) {
         entries += count;
+        restLeft -= count;
         weight = Math.min(MAX_WEIGHT, 1 + length / BYTES_PER_ENTRY);
         emptyPolls = all ? 1 : 0;
         if (all) {
@@ -158,7 +166,7 @@ final class StepBack {
     }
 
     private void endRunIfLong() {
-        if (!stepping && awayNanos > 0 && entries > (phase == Phase.COUNTING ? runNeeded : BURST)) {
+        if (!stepping && awayNanos > 0 && entries > BURST && restLeft <= 0) {
             endRun(clock.getAsLong());
         }
     }

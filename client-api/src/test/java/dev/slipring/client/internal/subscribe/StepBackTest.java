@@ -132,9 +132,18 @@ class StepBackTest {
     }
 
     @Test
+    void floodWithHiccupsIsFoundAfterManyFailedTries() {
+        delayed(5 * ENTRIES, entry -> entry / 2 * 400);
+        LongUnaryOperator floodWithHiccups = entry -> entry / 2 * 50 + entry / 10_000 * 5000;
+        delayed(ENTRIES, floodWithHiccups);
+
+        assertThat(delayed(ENTRIES, floodWithHiccups)).isGreaterThan(ENTRIES * 9 / 10);
+    }
+
+    @Test
     void smallTopicHasShorterSteps() {
         assertThat(StepBack.awayNanos(TopicOptions.defaults())).isEqualTo(StepBack.MAX_AWAY_NANOS);
-        assertThat(StepBack.awayNanos(TopicOptions.defaults().cells(1024))).isEqualTo(512);
+        assertThat(StepBack.awayNanos(TopicOptions.defaults().cells(1024))).isEqualTo(2048);
         assertThat(StepBack.awayNanos(TopicOptions.defaults().arenaBytes(64 << 10)))
                 .isEqualTo(256);
     }
