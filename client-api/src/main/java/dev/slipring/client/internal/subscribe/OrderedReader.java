@@ -27,8 +27,7 @@ abstract class OrderedReader extends Reader {
 
     OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
-        this.stepBack =
-                new StepBack(spec.stepBack ? StepBack.awayNanos(topic.options) : 0, System::nanoTime, ring::tailHint);
+        this.stepBack = new StepBack(topic.options, spec.stepBack, System::nanoTime, ring::tailHint);
         this.tags = spec.tags.length == 0 ? null : setOf(spec.tags);
     }
 

@@ -33,6 +33,9 @@ final class StepBack {
     /** A publisher is slow at first, while it crosses the hundred or so lines that the reader has taken already. */
     private static final int MAX_SLOW_STEPS = 2;
 
+    /** A step in which entries came so many times slower than before the first is no flood. */
+    private static final int MAX_SLOWDOWN = 3;
+
     private static final int MAX_REST = 1 << 16;
 
     /** The slowest stream that is worth a try, and the slowest that is a flood. A long entry counts as several. */
@@ -50,6 +53,8 @@ final class StepBack {
     }
 
     private final long awayNanos;
+    private final int farEntries;
+    private final long farBytes;
     private final LongSupplier clock;
     private final LongSupplier tail;
 
@@ -62,7 +67,15 @@ final class StepBack {
     private long sinceNanos;
 
     private long notedTail;
-    private int weight;
+    private long notedEntries;
+
+    /** When the reader last had nothing left to do of a step. */
+    private long doneNanos;
+
+    /** The pace before the first step. */
+    private long timedNanosPerEntry;
+
+    private int lastLength;
 
     /**
      * How many entries pass after a failed try, and how many of those are still to come. No quiet moment resets them.
@@ -73,16 +86,17 @@ final class StepBack {
     private int emptyPolls;
     private int slowSteps;
 
-    /** @param awayNanos how long a step lasts, or 0 for none */
-    StepBack(long awayNanos, LongSupplier clock, LongSupplier tail) {
-        this.awayNanos = awayNanos;
+    StepBack(TopicOptions topic, boolean allowed, LongSupplier clock, LongSupplier tail) {
+        this.awayNanos = allowed ? awayNanos(topic) : 0;
+        this.farEntries = Math.min(FAR_ENTRIES, topic.cells() / 4);
+        this.farBytes = topic.arenaBytes() / 4;
         this.clock = clock;
         this.tail = tail;
     }
 
     /** Returns a step in two of which no publisher can fill much of the topic, to be held back or to overrun. */
     static long awayNanos(TopicOptions topic) {
-        return Math.min(MAX_AWAY_NANOS, Math.min(2 * topic.cells(), topic.arenaBytes() / 256));
+        return Math.min(MAX_AWAY_NANOS, Math.min(2L * topic.cells(), topic.arenaBytes() / 256));
     }
 
     /** Returns whether the next poll must begin with {@link #await}. */
@@ -97,33 +111,45 @@ final class StepBack {
         }
         long now = clock.getAsLong();
         long reached = tail.getAsLong();
+        long waiting = reached - position;
+        if (position >= notedTail && waiting <= BURST && now - doneNanos > MAX_AWAY_NANOS) {
+            // The reader has been away of its own accord, and the flood ended meanwhile.
+            quiet();
+            return NO_STOP;
+        }
         if (phase == Phase.STEPPING && !goesOn(reached - notedTail, now)) {
             rest = Math.min(MAX_REST, 2 * rest);
             restLeft = rest;
             begin(Phase.COUNTING, 0);
             return NO_STOP;
         }
-        if (phase == Phase.FIRST_STEP && reached - position <= BURST && now - sinceNanos > MAX_AWAY_NANOS) {
-            // The reader has been away of its own accord, and the flood ended meanwhile.
-            quiet();
-            return NO_STOP;
-        }
         begin(Phase.STEPPING, now);
         notedTail = reached;
-        while ((reached - position) * weight < FAR_ENTRIES && clock.getAsLong() - now < awayNanos) {
-            Thread.onSpinWait();
+        notedEntries = waiting;
+        doneNanos = now;
+        if (waiting * weight() < farEntries && waiting * lastLength < farBytes) {
+            while (doneNanos - now < awayNanos) {
+                Thread.onSpinWait();
+                doneNanos = clock.getAsLong();
+            }
         }
         return reached;
     }
 
     /** Judges a step by the entries that were published during it. */
     private boolean goesOn(long published, long now) {
-        if (cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, published, now)) {
+        // A publisher that waits for this reader's replies is slowed down by a step.
+        boolean keptPace = now - sinceNanos <= published * timedNanosPerEntry * MAX_SLOWDOWN;
+        if (keptPace && cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, published, now)) {
             slowSteps = 0;
             rest = BURST;
             return true;
         }
         return ++slowSteps <= MAX_SLOW_STEPS && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, published, now);
+    }
+
+    private int weight() {
+        return Math.min(MAX_WEIGHT, 1 + lastLength / BYTES_PER_ENTRY);
     }
 
     /** Notes a poll that found nothing, or such a look of a thread that waits. */
@@ -150,7 +176,10 @@ final class StepBack {
     void read(long count, int length, boolean all) {
         entries += count;
         restLeft -= count;
-        weight = Math.min(MAX_WEIGHT, 1 + length / BYTES_PER_ENTRY);
+        lastLength = length;
+        if (stepping && entries >= notedEntries) {
+            doneNanos = clock.getAsLong();
+        }
         emptyPolls = all ? 1 : 0;
         if (all) {
             caughtUp();
@@ -176,6 +205,8 @@ final class StepBack {
             begin(Phase.TIMING, now);
         } else if (entries > catchUps && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, entries, now)) {
             slowSteps = 0;
+            timedNanosPerEntry = 1 + (now - sinceNanos) / entries;
+            doneNanos = now;
             begin(Phase.FIRST_STEP, now);
         } else {
             begin(Phase.COUNTING, 0);
@@ -183,7 +214,7 @@ final class StepBack {
     }
 
     private boolean cameFasterThan(long nanosPerEntry, long count, long now) {
-        return now - sinceNanos <= count * weight * nanosPerEntry;
+        return now - sinceNanos <= count * weight() * nanosPerEntry;
     }
 
     private void begin(Phase next, long now) {

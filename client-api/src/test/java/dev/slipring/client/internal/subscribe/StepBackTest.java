@@ -6,6 +6,7 @@ import dev.slipring.client.TopicOptions;
 import java.util.function.LongUnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A reader in simulated time, whose polls and looks at the clock take 20 ns. */
@@ -14,7 +15,7 @@ class StepBackTest {
     private static final int ENTRIES = 200_000;
 
     private long now;
-    private StepBack stepBack = new StepBack(StepBack.MAX_AWAY_NANOS, this::clock, this::tail);
+    private StepBack stepBack = new StepBack(TopicOptions.defaults(), true, this::clock, this::tail);
     private int limit = 256;
 
     // The entries that are coming.
@@ -90,7 +91,7 @@ class StepBackTest {
 
     @Test
     void floodIsFollowedCloselyIfThatIsAskedFor() {
-        stepBack = new StepBack(0, this::clock, this::tail);
+        stepBack = new StepBack(TopicOptions.defaults(), false, this::clock, this::tail);
 
         assertThat(delayed(ENTRIES, entry -> entry / 2 * 50)).isZero();
     }
@@ -138,6 +139,51 @@ class StepBackTest {
         delayed(ENTRIES, floodWithHiccups);
 
         assertThat(delayed(ENTRIES, floodWithHiccups)).isGreaterThan(ENTRIES * 9 / 10);
+    }
+
+    @Test
+    void burstIsNotDelayedAfterAPauseThatNoPollSaw() {
+        stepBack.read(100, 1024, true);
+        stepBack.read(100, 1024, true);
+        tail = 100;
+        position = stepBack.await(0, limit);
+        stepBack.read(position, 1024, true);
+        assertThat(stepBack.isStepping()).isTrue();
+        now += 200_000;
+
+        assertThat(delayed(StepBack.BURST, entry -> 0)).isZero();
+    }
+
+    @Test
+    void publisherThatWaitsForRepliesIsNotHeldToThePaceOfTheSteps() {
+        int window = 200;
+        long[] readAt = new long[ENTRIES];
+        end = ENTRIES;
+        due = entry -> entry < window ? 0 : entry - window < position ? readAt[(int) entry - window] : Long.MAX_VALUE;
+        while (position < end) {
+            long stop = stepBack.isStepping() ? stepBack.await(position, limit) : StepBack.NO_STOP;
+            long first = position;
+            for (long last = Math.min(stop, tail()); position < last; position++) {
+                readAt[(int) position] = now += 10;
+            }
+            stepBack.read(position - first, 32, true);
+        }
+
+        assertThat(now).isLessThan(2 * 10 * ENTRIES);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1024, 32, 256", "65536, 4096, 8"})
+    void readerThatIsAQuarterOfASmallTopicBehindDoesNotWait(int cells, int length, int behind) {
+        stepBack = new StepBack(
+                TopicOptions.defaults().cells(cells).arenaBytes(128 << 10), true, this::clock, () -> behind);
+        stepBack.read(100, length, true);
+        stepBack.read(100, length, true);
+        assertThat(stepBack.isStepping()).isTrue();
+        long before = now;
+
+        assertThat(stepBack.await(0, limit)).isEqualTo(behind);
+        assertThat(now - before).isEqualTo(STEP_NANOS);
     }
 
     @Test
