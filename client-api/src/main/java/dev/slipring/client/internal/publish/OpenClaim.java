@@ -304,6 +304,10 @@ final class OpenClaim implements Claim {
         while (!lock.tryLock()) {
             Thread.yield();
         }
+        if (lane == null && Thread.currentThread() != opener) {
+            // It has come too late, and its next call must not meet the opener's next claim.
+            view.noteHelper();
+        }
     }
 
     @Override

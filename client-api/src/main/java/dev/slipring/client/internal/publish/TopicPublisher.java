@@ -175,6 +175,7 @@ public final class TopicPublisher implements Publisher {
         try {
             do {
                 RoomWait.pause(client, startNanos, timeout);
+                claim = claimFor(length);
             } while (!claim.tryOpen(length, RoomWait.since(startNanos)));
             return claim;
         } finally {

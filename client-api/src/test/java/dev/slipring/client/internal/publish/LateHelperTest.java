@@ -1,6 +1,7 @@
 package dev.slipring.client.internal.publish;
 
 import static dev.slipring.testing.Await.PATIENCE;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.client.Claim;
@@ -31,6 +32,24 @@ class LateHelperTest {
 
             assertRefusesAnotherThread(kept);
             second.abort();
+        }
+    }
+
+    @Test
+    void helperThatAskedForTheBufferTooLateStaysOutOfTheNextClaim(@TempDir Path directory) throws Exception {
+        new TopicStore(directory).create("ticks", TopicOptions.defaults(), Sharing.PRIVATE);
+        try (Slipring slipring = Slipring.connect(directory)) {
+            Publisher publisher = slipring.attach("ticks").publisher();
+            Claim first = publisher.claim(100, PATIENCE);
+            first.abort();
+            MutableDirectBuffer late =
+                    CompletableFuture.supplyAsync(first::buffer).join();
+
+            Claim second = publisher.claim(100, PATIENCE);
+
+            assertRefusesAnotherThread(late);
+            CompletableFuture.runAsync(first::abort).join();
+            assertThat(second.tryCommit(0)).isZero();
         }
     }
 
