@@ -91,6 +91,19 @@ class LateUseTest extends ServiceFixture {
 
     @ParameterizedTest
     @ValueSource(ints = {32, 500})
+    void requestCannotBeWritten(int length) {
+        List<DirectBuffer> seen = new ArrayList<>();
+        Service service = open();
+        Server server = service.server((request, reply) -> seen.add(request.payload()));
+        send(service.caller(), 0, "a".repeat(length));
+
+        server.poll(1);
+
+        assertThat(seen).singleElement().isNotInstanceOf(MutableDirectBuffer.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {32, 500})
     void serverCanBePolledByOneThreadAfterAnother(int length) throws Exception {
         Service service = open();
         Server server = service.server(ECHO);

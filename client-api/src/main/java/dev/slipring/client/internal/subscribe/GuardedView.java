@@ -43,7 +43,11 @@ abstract class GuardedView implements DirectBuffer {
     final long address;
 
     private final Mapping mapping;
+    private final long creator = caller();
     private final @Nullable ByteBuffer readOnlyBytes;
+
+    /** What any thread but the creator is told, or null if they may read. */
+    private @Nullable String refusal;
 
     /** The id of the thread that may read by address, if above 0. A reference would cost a barrier at each poll. */
     private long borrower;
@@ -66,6 +70,21 @@ abstract class GuardedView implements DirectBuffer {
 
     private static long caller() {
         return Thread.currentThread().getId();
+    }
+
+    /** Gives every thread but the one that made the view an {@link IllegalStateException} with this message. */
+    public final void confine(String message) {
+        refusal = message;
+    }
+
+    public final boolean isMadeByThisThread() {
+        return creator == caller();
+    }
+
+    private void checkThread() {
+        if (refusal != null && !isMadeByThisThread()) {
+            throw new IllegalStateException(refusal);
+        }
     }
 
     /** Lends the view to this thread, which must keep the mapping open until it calls {@link #takeBack()}. */
@@ -102,6 +121,7 @@ abstract class GuardedView implements DirectBuffer {
     }
 
     private boolean admitStranger() {
+        checkThread();
         if (!escaped && !(borrower == FIRST_READER && BORROWER.compareAndSet(this, FIRST_READER, caller()))) {
             escape();
         }
@@ -120,6 +140,7 @@ abstract class GuardedView implements DirectBuffer {
      * Agrona's {@code putBytes}, and is done with when that returns. Asked for alone it may be kept.
      */
     final long lendAddress() {
+        checkThread();
         if (copying) {
             copying = false;
             boolean unused = admit();
@@ -138,6 +159,7 @@ abstract class GuardedView implements DirectBuffer {
     /** An {@code UnsafeBuffer} that wraps this view keeps the result, which keeps an escaped mapping. */
     @Override
     public @Nullable ByteBuffer byteBuffer() {
+        checkThread();
         if (!escaped) {
             escape();
         }

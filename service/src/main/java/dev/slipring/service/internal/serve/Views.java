@@ -1,6 +1,7 @@
 package dev.slipring.service.internal.serve;
 
 import dev.slipring.client.internal.publish.ClaimView;
+import dev.slipring.client.internal.subscribe.PayloadView;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ final class Views {
 
     private final DirectBuffer requests;
     private final DirectBuffer replies;
-    private @Nullable ClaimView request;
+    private @Nullable PayloadView request;
     private @Nullable ClaimView reply;
 
     Views(DirectBuffer requests, DirectBuffer replies) {
@@ -24,10 +25,12 @@ final class Views {
     }
 
     DirectBuffer request(int offset, int length) {
-        if (request == null || !request.isOpenedByThisThread()) {
-            request = ClaimView.confined(requests, REFUSAL);
+        if (request == null || !request.isMadeByThisThread()) {
+            request = new PayloadView(requests);
+            request.confine(REFUSAL);
         }
-        request.show(offset, length);
+        request.lend();
+        request.moveTo(offset, length);
         return request;
     }
 
@@ -49,6 +52,7 @@ final class Views {
     void empty(boolean forGood) {
         if (request != null) {
             request.empty();
+            request.takeBack();
         }
         emptyReply();
         if (forGood) {
