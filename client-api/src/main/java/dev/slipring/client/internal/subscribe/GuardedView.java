@@ -83,6 +83,8 @@ abstract class GuardedView implements DirectBuffer {
 
     private void checkThread() {
         if (refusal != null && !isMadeByThisThread()) {
+            // A copy that is refused must not make the next request for the address pass for one.
+            copying = false;
             throw new IllegalStateException(refusal);
         }
     }
