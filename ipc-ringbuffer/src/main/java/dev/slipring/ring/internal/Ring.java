@@ -175,7 +175,7 @@ public final class Ring {
             return position >= disputed() ? ENTRY : stalls.judgeReady(position, stamp, deciding);
         }
         long ahead = Stamp.lapsAhead(stamp, lap(position));
-        if (ahead < 0 && ((!exact && position >= overtaken()) || position >= cursor(RingLayout.TAIL, "tail"))) {
+        if (ahead < 0 && ((!exact && position >= overtaken()) || position >= tailHint())) {
             return EMPTY;
         }
         if (ahead < 0) {
@@ -229,14 +229,14 @@ public final class Ring {
 
     /** Returns a position above all that were taken before the call. Wait-free, and stores nothing. */
     public long tail() {
-        long tail = cursor(RingLayout.TAIL, "tail");
+        long tail = tailHint();
         // An exclusive writer stores its stamp first.
         tail += stamp(tail) == readyStamp(tail) ? 1 : 0;
         headWithinALapOf(tail);
         return tail;
     }
 
-    /** Returns a position above that of every publish that has returned, without touching a cell. */
+    /** Returns the stored tail, which is above the position of every publish that has returned. It loads no cell. */
     public long tailHint() {
         return cursor(RingLayout.TAIL, "tail");
     }
@@ -273,7 +273,7 @@ public final class Ring {
 
     /** Lets readers go round every position that is stalled now, though nothing is published after it. */
     public void exposeStalls() {
-        long tail = cursor(RingLayout.TAIL, "tail");
+        long tail = tailHint();
         if (writeHint() < tail) {
             raiseCursor(RingLayout.OVERTAKEN, tail);
         }

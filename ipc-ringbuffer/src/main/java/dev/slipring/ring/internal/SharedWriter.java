@@ -127,7 +127,7 @@ final class SharedWriter extends RingWriter {
     private long makeRoom() {
         // If paused writers hold every cell there is none to claim, however often we go round.
         for (int skipped = 0; skipped < ring.cells(); skipped++) {
-            long tail = ring.cursor(RingLayout.TAIL, "tail");
+            long tail = ring.tailHint();
             long room = limitFor(tail);
             if (tail >= room) {
                 return FULL;

@@ -70,7 +70,7 @@ final class Stalls {
     /** Behind head, a cell without the entry proves nothing. */
     private int hole(long position) {
         // A tail that is damaged must not send a reader through holes without end.
-        return ring.headWithinALapOf(ring.cursor(RingLayout.TAIL, "tail")) > position ? Ring.OVERRUN : Ring.HOLE;
+        return ring.headWithinALapOf(ring.tailHint()) > position ? Ring.OVERRUN : Ring.HOLE;
     }
 
     private boolean isNamed(long position) {
