@@ -13,44 +13,52 @@ import dev.slipring.client.internal.admin.TopicStore;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import org.agrona.MutableDirectBuffer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A thread that comes to a claim's buffer only after the claim has ended. */
 class LateHelperTest {
-    @Test
-    void helperThatWasRefusedStaysOutOfTheNextClaim(@TempDir Path directory) throws Exception {
+    private Slipring slipring;
+    private Publisher publisher;
+
+    @BeforeEach
+    void open(@TempDir Path directory) {
         new TopicStore(directory).create("ticks", TopicOptions.defaults(), Sharing.PRIVATE);
-        try (Slipring slipring = Slipring.connect(directory)) {
-            Publisher publisher = slipring.attach("ticks").publisher();
-            Claim first = publisher.claim(100, PATIENCE);
-            MutableDirectBuffer kept = first.buffer();
-            first.abort();
-            assertRefusesAnotherThread(kept);
+        slipring = Slipring.connect(directory);
+        publisher = slipring.attach("ticks").publisher();
+    }
 
-            Claim second = publisher.claim(100, PATIENCE);
-
-            assertRefusesAnotherThread(kept);
-            second.abort();
-        }
+    @AfterEach
+    void close() {
+        slipring.close();
     }
 
     @Test
-    void helperThatAskedForTheBufferTooLateStaysOutOfTheNextClaim(@TempDir Path directory) throws Exception {
-        new TopicStore(directory).create("ticks", TopicOptions.defaults(), Sharing.PRIVATE);
-        try (Slipring slipring = Slipring.connect(directory)) {
-            Publisher publisher = slipring.attach("ticks").publisher();
-            Claim first = publisher.claim(100, PATIENCE);
-            first.abort();
-            MutableDirectBuffer late =
-                    CompletableFuture.supplyAsync(first::buffer).join();
+    void helperThatWasRefusedStaysOutOfTheNextClaim() throws Exception {
+        Claim first = publisher.claim(100, PATIENCE);
+        MutableDirectBuffer kept = first.buffer();
+        first.abort();
+        assertRefusesAnotherThread(kept);
 
-            Claim second = publisher.claim(100, PATIENCE);
+        Claim second = publisher.claim(100, PATIENCE);
 
-            assertRefusesAnotherThread(late);
-            CompletableFuture.runAsync(first::abort).join();
-            assertThat(second.tryCommit(0)).isZero();
-        }
+        assertRefusesAnotherThread(kept);
+        second.abort();
+    }
+
+    @Test
+    void helperThatAskedForTheBufferTooLateStaysOutOfTheNextClaim() throws Exception {
+        Claim first = publisher.claim(100, PATIENCE);
+        first.abort();
+        MutableDirectBuffer late = CompletableFuture.supplyAsync(first::buffer).join();
+
+        Claim second = publisher.claim(100, PATIENCE);
+
+        assertRefusesAnotherThread(late);
+        CompletableFuture.runAsync(first::abort).join();
+        assertThat(second.tryCommit(0)).isZero();
     }
 
     private static void assertRefusesAnotherThread(MutableDirectBuffer buffer) {
