@@ -9,10 +9,9 @@ import java.util.function.LongSupplier;
  * tail, lets a moment pass if that is near, and reads no further than it noted. It still delivers all that was there at
  * its start.
  *
- * <p>After more than a burst of entries with no quiet moment among them, it times some more. If they came fast, and not
- * strictly one by one as in a conversation, it steps back, for as long as the steps find a flood. A publisher that
- * keeps a lower pace of its own fails that test, and each failure doubles the entries before the next try. Neither the
- * clock nor tail is read outside such a run. For one thread at a time.
+ * <p>It begins when {@link FloodWatch} says, and goes on for as long as the steps find a flood. A publisher that keeps
+ * a lower pace of its own fails that test, and a quiet moment ends it too. Tail is read only in a step. For one thread
+ * at a time.
  */
 final class StepBack {
     /** From {@link #await}: the poll may read as far as it likes. */
@@ -36,53 +35,30 @@ final class StepBack {
     /** A step in which entries came so many times slower than before the first is no flood. */
     private static final int MAX_SLOWDOWN = 3;
 
-    private static final int MAX_REST = 1 << 16;
-
-    /** The slowest stream that is worth a try, and the slowest that is a flood. A long entry counts as several. */
-    private static final long NANOS_PER_ENTRY_TO_TRY = 500;
-
-    private static final long NANOS_PER_ENTRY_IN_A_FLOOD = 150;
-    private static final int BYTES_PER_ENTRY = 128;
-    private static final int MAX_WEIGHT = 16;
-
-    private enum Phase {
-        COUNTING,
-        TIMING,
-        FIRST_STEP,
-        STEPPING
-    }
+    /** The slowest stream that is a flood. */
+    private static final long NANOS_PER_ENTRY = 150;
 
     private final long awayNanos;
     private final int farEntries;
     private final long farBytes;
     private final LongSupplier clock;
     private final LongSupplier tail;
+    private final FloodWatch watch;
 
-    private Phase phase = Phase.COUNTING;
     private boolean stepping;
 
-    // Since the phase or the step began.
-    private long entries;
-    private long catchUps;
-    private long sinceNanos;
+    /** Whether there is a step to judge, as there is from the second on. */
+    private boolean stepped;
 
+    // Of the last step.
+    private long beganNanos;
     private long notedTail;
-    private long notedEntries;
+    private long unread;
 
     /** When the reader last had nothing left to do of a step. */
     private long doneNanos;
 
-    /** The pace before the first step. */
-    private long timedNanosPerEntry;
-
     private int lastLength;
-
-    /**
-     * How many entries pass after a failed try, and how many of those are still to come. No quiet moment resets them.
-     */
-    private int rest = BURST;
-
-    private long restLeft;
     private int emptyPolls;
     private int slowSteps;
 
@@ -92,6 +68,7 @@ final class StepBack {
         this.farBytes = topic.arenaBytes() / 4;
         this.clock = clock;
         this.tail = tail;
+        this.watch = new FloodWatch(clock);
     }
 
     /** Returns a step in two of which no publisher can fill much of the topic, to be held back or to overrun. */
@@ -117,17 +94,17 @@ final class StepBack {
             quiet();
             return NO_STOP;
         }
-        if (phase == Phase.STEPPING && !goesOn(reached - notedTail, now)) {
-            rest = Math.min(MAX_REST, 2 * rest);
-            restLeft = rest;
-            begin(Phase.COUNTING, 0);
+        if (stepped && !goesOn(reached - notedTail, now - beganNanos)) {
+            watch.tryFailed();
+            quiet();
             return NO_STOP;
         }
-        begin(Phase.STEPPING, now);
+        stepped = true;
+        beganNanos = now;
         notedTail = reached;
-        notedEntries = waiting;
+        unread = waiting;
         doneNanos = now;
-        if (waiting * weight() < farEntries && waiting * lastLength < farBytes) {
+        if (waiting * FloodWatch.weight(lastLength) < farEntries && waiting * lastLength < farBytes) {
             while (doneNanos - now < awayNanos) {
                 Thread.onSpinWait();
                 doneNanos = clock.getAsLong();
@@ -137,19 +114,16 @@ final class StepBack {
     }
 
     /** Judges a step by the entries that were published during it. */
-    private boolean goesOn(long published, long now) {
+    private boolean goesOn(long published, long nanos) {
+        long weight = published * FloodWatch.weight(lastLength);
         // A publisher that waits for this reader's replies is slowed down by a step.
-        boolean keptPace = now - sinceNanos <= published * timedNanosPerEntry * MAX_SLOWDOWN;
-        if (keptPace && cameFasterThan(NANOS_PER_ENTRY_IN_A_FLOOD, published, now)) {
+        boolean keptPace = nanos <= published * watch.nanosPerEntry() * MAX_SLOWDOWN;
+        if (keptPace && nanos <= weight * NANOS_PER_ENTRY) {
             slowSteps = 0;
-            rest = BURST;
+            watch.trySucceeded();
             return true;
         }
-        return ++slowSteps <= MAX_SLOW_STEPS && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, published, now);
-    }
-
-    private int weight() {
-        return Math.min(MAX_WEIGHT, 1 + lastLength / BYTES_PER_ENTRY);
+        return ++slowSteps <= MAX_SLOW_STEPS && nanos <= weight * FloodWatch.NANOS_PER_ENTRY;
     }
 
     /** Notes a poll that found nothing, or such a look of a thread that waits. */
@@ -161,67 +135,38 @@ final class StepBack {
 
     /** Notes a quiet moment, which ends any run. */
     void quiet() {
-        begin(Phase.COUNTING, 0);
+        stepping = false;
+        watch.endRun();
     }
 
     private void paused() {
         if (++emptyPolls == QUIET_POLLS) {
             quiet();
-        } else if (emptyPolls == 1) {
-            caughtUp();
+        } else if (emptyPolls == 1 && !stepping) {
+            watch(0, true);
         }
     }
 
-    /** Notes a poll that read entries, the last of some length, and whether those were all that there were. */
+    /** Notes entries that were read, the last of some length, and whether those were all that there were. */
     void read(long count, int length, boolean all) {
-        entries += count;
-        restLeft -= count;
         lastLength = length;
-        if (stepping && entries >= notedEntries) {
+        emptyPolls = all ? 1 : 0;
+        if (!stepping) {
+            watch(count, all);
+            return;
+        }
+        unread -= count;
+        if (unread <= 0) {
             doneNanos = clock.getAsLong();
         }
-        emptyPolls = all ? 1 : 0;
-        if (all) {
-            caughtUp();
-        } else if (count > 1) {
-            // A reader that misses the cache at each entry can stay on the publisher's heels and never catch up.
-            endRunIfLong();
-        }
     }
 
-    private void caughtUp() {
-        catchUps++;
-        endRunIfLong();
-    }
-
-    private void endRunIfLong() {
-        if (!stepping && awayNanos > 0 && entries > BURST && restLeft <= 0) {
-            endRun(clock.getAsLong());
-        }
-    }
-
-    private void endRun(long now) {
-        if (phase == Phase.COUNTING) {
-            begin(Phase.TIMING, now);
-        } else if (entries > catchUps && cameFasterThan(NANOS_PER_ENTRY_TO_TRY, entries, now)) {
+    private void watch(long count, boolean caughtUp) {
+        if (awayNanos > 0 && watch.read(count, lastLength, caughtUp)) {
+            stepping = true;
+            stepped = false;
             slowSteps = 0;
-            timedNanosPerEntry = 1 + (now - sinceNanos) / entries;
-            doneNanos = now;
-            begin(Phase.FIRST_STEP, now);
-        } else {
-            begin(Phase.COUNTING, 0);
+            doneNanos = watch.foundAtNanos();
         }
-    }
-
-    private boolean cameFasterThan(long nanosPerEntry, long count, long now) {
-        return now - sinceNanos <= count * weight() * nanosPerEntry;
-    }
-
-    private void begin(Phase next, long now) {
-        phase = next;
-        stepping = next == Phase.FIRST_STEP || next == Phase.STEPPING;
-        entries = 0;
-        catchUps = 0;
-        sinceNanos = now;
     }
 }
