@@ -41,13 +41,15 @@ public final class BiasedLock {
 
     private volatile Bias offered = NONE;
 
-    /** The bias whose thread may hold the lock. It outlasts the offer until that thread is known to be outside. */
+    /**
+     * The bias whose thread may hold the lock, or none if a holder took it by CAS. It outlasts the offer until that
+     * thread is known to be outside.
+     */
     private volatile Bias granted = NONE;
 
     private volatile boolean locked;
 
     // The holder's.
-    private boolean heldByCas;
     private @Nullable Thread last;
     private int streak;
     private int streakForBias = FIRST_STREAK;
@@ -75,7 +77,6 @@ public final class BiasedLock {
                 return false;
             }
             keep = !earnsBias();
-            heldByCas = keep;
             return true;
         } finally {
             if (!keep) {
@@ -118,11 +119,11 @@ public final class BiasedLock {
     }
 
     public void unlock() {
-        if (heldByCas) {
-            heldByCas = false;
+        Bias bias = granted;
+        if (bias == NONE) {
             locked = false;
         } else {
-            HELD.setRelease(granted, false);
+            HELD.setRelease(bias, false);
         }
     }
 
@@ -132,7 +133,8 @@ public final class BiasedLock {
     }
 
     boolean isBiasedToAnother() {
-        return !heldByCas && granted.thread != Thread.currentThread();
+        Bias bias = granted;
+        return bias != NONE && bias.thread != Thread.currentThread();
     }
 
     /** Returns the thread, other than the caller, that may take the lock without a fence. */
