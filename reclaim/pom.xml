@@ -18,6 +18,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>dev.slipring</groupId>
+      <artifactId>ipc-ringbuffer</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.agrona</groupId>
       <artifactId>agrona</artifactId>
     </dependency>

@@ -3,6 +3,7 @@
 module dev.slipring.reclaim {
     requires transitive org.agrona;
     requires static org.jspecify;
+    requires dev.slipring.ring;
 
     exports dev.slipring.reclaim.internal to
             dev.slipring.client;

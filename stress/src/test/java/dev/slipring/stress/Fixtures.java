@@ -1,7 +1,7 @@
 package dev.slipring.stress;
 
+import dev.slipring.memory.internal.FixedBuffer;
 import dev.slipring.ring.internal.Cell;
-import dev.slipring.ring.internal.FixedBuffer;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.RingLayout;
 import dev.slipring.ring.internal.RingWriter;

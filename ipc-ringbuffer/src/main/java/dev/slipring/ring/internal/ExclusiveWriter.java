@@ -1,5 +1,7 @@
 package dev.slipring.ring.internal;
 
+import dev.slipring.memory.internal.Memory;
+
 /**
  * The only writer of a ring: release stores, and no CAS but to move head. Wait-free.
  *
@@ -10,17 +12,19 @@ final class ExclusiveWriter extends RingWriter {
     private long next;
 
     ExclusiveWriter(Ring ring) {
-        super(ring);
+        super(ring, Stamp.NO_LANE);
         // This writer moves write without a look, so readers must know of any hole that shared writers have left.
         this.next = ring.settleAll();
     }
 
     @Override
     public boolean hasRoom() {
-        if (next >= limit) {
-            limit = limitFor(next);
-        }
-        return next < limit;
+        return isInWindow(next) || makeRoom();
+    }
+
+    private boolean makeRoom() {
+        setWindow(next, limitFor(next));
+        return isInWindow(next);
     }
 
     @Override
@@ -34,7 +38,7 @@ final class ExclusiveWriter extends RingWriter {
         long at = cursors;
         next = position + 1;
         // [commit] releases the header and body; pairs with Ring.stamp.
-        words.putLongRelease(cell, ring.readyStamp(position));
+        words.putLongRelease(cell, readyStamp);
         words.putLongRelease(at + RingLayout.TAIL, position + 1);
         words.putLongRelease(at + RingLayout.WRITE, position + 1);
         return position;

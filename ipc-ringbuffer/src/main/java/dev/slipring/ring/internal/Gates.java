@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import dev.slipring.memory.internal.Memory;
 import java.util.Objects;
 import org.agrona.concurrent.AtomicBuffer;
 
@@ -33,9 +34,9 @@ public final class Gates {
     private final int usedOffset;
     private final int capacity;
 
-    Gates(Memory memory, RingLayout layout) {
-        memory.buffer.boundsCheck(layout.gatesOffset(), layout.gates() * SLOT_BYTES);
-        this.buffer = memory.buffer;
+    Gates(AtomicBuffer buffer, Memory memory, RingLayout layout) {
+        buffer.boundsCheck(layout.gatesOffset(), layout.gates() * SLOT_BYTES);
+        this.buffer = buffer;
         this.memory = memory;
         this.gatesOffset = layout.gatesOffset();
         this.usedOffset = layout.cursorsOffset() + RingLayout.GATES_USED;
@@ -72,7 +73,12 @@ public final class Gates {
     /** Moves a cursor that has one writer. All positions below it must be final. Wait-free. */
     public void advance(int gate, long position) {
         // [gate] releases the reader's loads of these cells; pairs with the acquire in lowest.
-        memory.putLongRelease(offset(Objects.checkIndex(gate, capacity)) + CURSOR_OFFSET, position);
+        memory.putLongRelease(cursorAddress(gate), position);
+    }
+
+    /** Returns where a gate's cursor is. A release store to that word is an {@link #advance}. */
+    public long cursorAddress(int gate) {
+        return memory.at(offset(Objects.checkIndex(gate, capacity)) + CURSOR_OFFSET);
     }
 
     /** Moves a cursor that several readers share, never backwards. Lock-free. */

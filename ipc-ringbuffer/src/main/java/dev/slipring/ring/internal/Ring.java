@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import dev.slipring.memory.internal.Memory;
 import java.lang.invoke.VarHandle;
 import java.util.function.Function;
 import org.agrona.concurrent.AtomicBuffer;
@@ -40,6 +41,7 @@ public final class Ring {
     final AtomicBuffer buffer;
     final Memory memory;
     final int cursorsOffset;
+    final long cursorsAddress;
     final Stalls stalls;
 
     private final Gates gates;
@@ -63,9 +65,10 @@ public final class Ring {
         buffer.boundsCheck(0, layout.end());
         this.buffer = buffer;
         this.memory = Memory.of(buffer);
-        this.gates = new Gates(memory, layout);
+        this.gates = new Gates(buffer, memory, layout);
         this.lanes = new Lanes(buffer, layout);
         this.cursorsOffset = layout.cursorsOffset();
+        this.cursorsAddress = memory.at(cursorsOffset);
         this.cellsOffset = layout.cellsOffset();
         this.mask = layout.cells() - 1;
         this.lapShift = Integer.numberOfTrailingZeros(layout.cells());
@@ -123,6 +126,10 @@ public final class Ring {
         return cellsOffset + (((int) position & mask) << cellShift);
     }
 
+    long cellAddress(long position) {
+        return memory.at(cellOffset(position));
+    }
+
     /** Copies a position's cell to another place in the buffer. The caller checks afterwards that it was still kept. */
     public void copyCell(long position, int target) {
         buffer.putBytes(target, buffer, cellOffset(position), cellBytes());
@@ -144,7 +151,7 @@ public final class Ring {
 
     public long stamp(long position) {
         // [commit] acquires the header and body; pairs with the writers' commit.
-        return memory.getLongVolatile(cellOffset(position));
+        return memory.getLongVolatile(cellAddress(position));
     }
 
     // Reading
@@ -190,7 +197,7 @@ public final class Ring {
     /** Returns the position from which a ready stamp, loaded before this call, is an entry. */
     public long disputed() {
         // [dispute] comes after the load of the stamp; pairs with Stalls.dispute.
-        return memory.getLongVolatile(cursorsOffset + RingLayout.DISPUTED);
+        return memory.getLongVolatile(cursorsAddress + RingLayout.DISPUTED);
     }
 
     /**
@@ -202,7 +209,7 @@ public final class Ring {
     }
 
     public long overtaken() {
-        return memory.getLongVolatile(cursorsOffset + RingLayout.OVERTAKEN);
+        return memory.getLongVolatile(cursorsAddress + RingLayout.OVERTAKEN);
     }
 
     /**
@@ -337,7 +344,7 @@ public final class Ring {
     }
 
     long cursor(int offset, String name) {
-        long position = memory.getLongVolatile(cursorsOffset + offset);
+        long position = memory.getLongVolatile(cursorsAddress + offset);
         if (Long.compareUnsigned(position, MAX_POSITION) >= 0) {
             throw notAPosition(name, position);
         }

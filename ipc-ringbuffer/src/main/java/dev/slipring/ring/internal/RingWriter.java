@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import dev.slipring.memory.internal.Memory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,15 +21,22 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     final Memory memory;
     final long cursors;
 
-    /** Positions below this have a cell to go to. */
-    long limit;
-
+    private final int lane;
     private final int bodyBytes;
+    private final long cellBytes;
 
-    RingWriter(Ring ring) {
+    // The window: positions of one lap that have a cell to go to, how to find that, and their stamp.
+    private long start;
+    private long limit;
+    private long origin;
+    long readyStamp;
+
+    RingWriter(Ring ring, int lane) {
         this.ring = ring;
+        this.lane = lane;
+        this.cellBytes = ring.cellBytes();
         this.memory = ring.memory;
-        this.cursors = ring.cursorsOffset;
+        this.cursors = ring.cursorsAddress;
         this.bodyBytes = ring.cellBytes() - Cell.BODY_OFFSET;
     }
 
@@ -42,9 +50,13 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         return new ExclusiveWriter(ring);
     }
 
+    public final boolean fitsCell(int length) {
+        return length <= bodyBytes;
+    }
+
     /** Publishes a header and bytes that fit a cell's body. Returns the position, or {@link #FULL}. */
     public final long offer(long header, byte @Nullable [] array, long from, int length) {
-        if (length < 0 || length > bodyBytes) {
+        if (length < 0 || !fitsCell(length)) {
             throw tooLong(length);
         }
         try {
@@ -64,14 +76,15 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         if (position == FULL) {
             return FULL;
         }
-        long cell = ring.cellOffset(position);
+        long cell = cellOf(position);
         // The stamp's line comes last, so that a spinning reader cannot take it back between its stores.
-        int near = Math.min(length, Cell.BODY_BYTES);
-        if (length > near) {
+        int near = length;
+        if (length > Cell.BODY_BYTES) {
+            near = Cell.BODY_BYTES;
             memory.putBytes(cell + Cell.MIN_BYTES, array, from + near, length - near);
         }
-        memory.putBytes(cell + Cell.BODY_OFFSET, array, from, near);
         memory.putLong(cell + Cell.HEADER_OFFSET, header);
+        memory.putBytes(cell + Cell.BODY_OFFSET, array, from, near);
         return commit(position, cell);
     }
 
@@ -81,10 +94,10 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     }
 
     /**
-     * As {@link #offer(long, long)}, and copies bytes to space that the caller owns in the same buffer. That is done
-     * under the claim, so that its cache misses overlap the cell's. Readers wait for it: keep it short.
+     * As {@link #offer(long, long)}, and copies bytes to an address that the caller owns in the same buffer. That is
+     * done under the claim, so that its cache misses overlap the cell's. Readers wait for it: keep it short.
      */
-    public final long offer(long header, long word, byte @Nullable [] array, long from, int length, int target) {
+    public final long offer(long header, long word, byte @Nullable [] array, long from, int length, long target) {
         try {
             long position = tryOffer(header, word, array, from, length, target);
             while (position == REVOKED) {
@@ -97,17 +110,17 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
         }
     }
 
-    private long tryOffer(long header, long word, byte @Nullable [] array, long from, int length, int target) {
+    private long tryOffer(long header, long word, byte @Nullable [] array, long from, int length, long target) {
         long position = claim();
         if (position == FULL) {
             return FULL;
         }
-        long cell = ring.cellOffset(position);
+        long cell = cellOf(position);
         if (length > 0) {
             memory.putBytes(target, array, from, length);
         }
-        memory.putLong(cell + Cell.BODY_OFFSET, word);
         memory.putLong(cell + Cell.HEADER_OFFSET, header);
+        memory.putLong(cell + Cell.BODY_OFFSET, word);
         return commit(position, cell);
     }
 
@@ -122,6 +135,25 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
 
     /** Does what a cleaner would, after an offer was cut short at any point. Its entry may have been published. */
     abstract void recover();
+
+    final boolean isInWindow(long position) {
+        return position >= start && position < limit;
+    }
+
+    /** Lets this writer use the cells of a range, as far as that lies in one lap. */
+    final void setWindow(long from, long to) {
+        // Empty meanwhile, in case an error ends this early.
+        limit = 0;
+        start = from;
+        origin = ring.cellAddress(from) - from * cellBytes;
+        readyStamp = Stamp.ready(ring.lap(from), lane);
+        limit = Math.min(to, ring.nextLapStart(from));
+    }
+
+    /** Only a position in the window gives an address in the ring. The product may wrap, as it did for the origin. */
+    private long cellOf(long position) {
+        return origin + position * cellBytes;
+    }
 
     /** Returns the first position without a cell, having moved head if one that was tail needs it and gates allow. */
     final long limitFor(long position) {

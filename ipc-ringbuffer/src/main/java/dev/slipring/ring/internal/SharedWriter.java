@@ -1,5 +1,7 @@
 package dev.slipring.ring.internal;
 
+import dev.slipring.memory.internal.Memory;
+
 /**
  * A writer among others: one CAS takes a position at tail, a plain store publishes the cell, and a CAS on its own claim
  * word learns whether that was in time. It never waits, and is obstruction-free: it starts again only if another took
@@ -23,9 +25,9 @@ final class SharedWriter extends RingWriter {
     private long nextSearch;
 
     SharedWriter(Ring ring, int lane) {
-        super(ring);
+        super(ring, lane);
         this.lane = lane;
-        this.claimWord = ring.lanes().offset(lane);
+        this.claimWord = memory.at(ring.lanes().offset(lane));
         ring.lanes().enable(lane);
     }
 
@@ -80,7 +82,7 @@ final class SharedWriter extends RingWriter {
     long commit(long position, long cell) {
         Memory words = memory;
         // [commit] releases the header and body; pairs with Ring.stamp.
-        words.putLongRelease(cell, ring.readyStamp(position) | lane);
+        words.putLongRelease(cell, readyStamp);
         // This is also the fence before the publisher's look for sleepers.
         if (!words.compareAndSetLong(claimWord, ClaimWord.of(ClaimWord.CLAIMED, position), ClaimWord.IDLE)
                 && !survivesDispute(position)) {
@@ -114,14 +116,14 @@ final class SharedWriter extends RingWriter {
 
     private void abandon(long position) {
         // In this order: the cell is ours for as long as the word names it.
-        memory.putLongRelease(ring.cellOffset(position), Stamp.hole(ring.lap(position)));
+        memory.putLongRelease(ring.cellAddress(position), Stamp.hole(ring.lap(position)));
         memory.putLongRelease(claimWord, ClaimWord.IDLE);
     }
 
     /** Returns a value that tail had, if its cell could be written, or else {@link #FULL}. */
     private long tailWithRoom() {
         long tail = memory.getLongVolatile(cursors + RingLayout.TAIL);
-        return tail >= 0 && tail < limit ? tail : makeRoom();
+        return isInWindow(tail) ? tail : makeRoom();
     }
 
     private long makeRoom() {
@@ -133,8 +135,8 @@ final class SharedWriter extends RingWriter {
                 return FULL;
             }
             // After the load of head: a claim is revoked before head passes it.
-            limit = ring.stalls.firstQuarantined(tail, room);
-            if (tail < limit) {
+            setWindow(tail, ring.stalls.firstQuarantined(tail, room));
+            if (isInWindow(tail)) {
                 return tail;
             }
             ring.raiseCursor(RingLayout.OVERTAKEN, tail + 1);

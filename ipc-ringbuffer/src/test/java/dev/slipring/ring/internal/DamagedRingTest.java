@@ -1,5 +1,6 @@
 package dev.slipring.ring.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.slipring.ring.internal.Fixture.Damage;
@@ -40,6 +41,24 @@ class DamagedRingTest {
     void tailThatIsNoPositionIsReported() {
         fixture.hint(RingLayout.TAIL, -1);
         assertThatThrownBy(() -> writer.offer(0, 0)).isInstanceOf(Damage.class).hasMessageContaining("tail");
+    }
+
+    @Test
+    void writerThatHasRoomReportsATailThatIsNoPosition() {
+        Fixture.offer(writer, 1);
+        fixture.hint(RingLayout.TAIL, -1);
+
+        assertThatThrownBy(() -> writer.offer(0, 0)).isInstanceOf(Damage.class).hasMessageContaining("tail");
+    }
+
+    @Test
+    void tailThatWentBackALapLeadsToACellOfTheRing() {
+        Fixture.offer(writer, 1);
+        fixture.hint(RingLayout.TAIL, START - 1);
+
+        assertThat(Fixture.offer(writer, 2)).isEqualTo(START - 1);
+        assertThat(ring.stamp(START - 1)).isEqualTo(Stamp.ready(ring.lap(START - 1), 1));
+        assertThat(Fixture.numberOf(fixture.copy(START - 1))).isEqualTo(2);
     }
 
     @Test

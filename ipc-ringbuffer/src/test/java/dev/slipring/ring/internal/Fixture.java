@@ -2,6 +2,7 @@ package dev.slipring.ring.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.memory.internal.FixedBuffer;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
@@ -114,6 +115,6 @@ final class Fixture {
         int cell = ring.cellOffset(position);
         buffer.putLong(cell + Cell.HEADER_OFFSET, number);
         buffer.putBytes(cell + Cell.BODY_OFFSET, body(number));
-        return writer.commit(position, cell) == position;
+        return writer.commit(position, ring.cellAddress(position)) == position;
     }
 }

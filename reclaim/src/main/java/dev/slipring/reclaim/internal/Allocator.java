@@ -22,58 +22,52 @@ public final class Allocator {
     private final int dataOffset;
     private final int pageBytes;
     private final int pageShift;
-    private final int owner;
-    private final boolean keepsPage;
+    private final boolean alone;
 
-    /** The page that small records go to, and whether it is owned now. */
-    private int smallPage;
+    /** The first page of the run that is owned, or was last. */
+    private final PageSlot run;
 
-    private boolean ownsSmallPage;
+    /** Whether that is a page of small records, and stays owned between them. */
+    private boolean keepsPage;
 
-    /**
-     * The first page of the run last owned, how much of it is filled without and with the open record, and its next
-     * word.
-     */
-    private int page;
-
+    /** How much of the run is filled without and with the open record, and the run's next word. */
     private int filledBefore;
+
     private int filled;
     private long wordOnRelease;
 
-    /** @param keepsPage true only for an allocator that is alone */
-    public Allocator(Arena arena, int owner, boolean keepsPage) {
+    /** @param alone true only if the arena has no other allocator */
+    public Allocator(Arena arena, int owner, boolean alone) {
         this.table = arena.table();
         this.finder = new RunFinder(arena, owner);
         this.dataOffset = arena.dataOffset;
         this.pageBytes = arena.pageBytes();
         this.pageShift = Integer.numberOfTrailingZeros(pageBytes);
-        this.owner = owner;
-        this.keepsPage = keepsPage;
-        this.smallPage = table.lastOpened();
+        this.alone = alone;
+        this.run = new PageSlot(table, owner, table.lastOpened());
     }
 
     /** Reserves a record of 1 byte or more. Returns its reference, the offset in the arena, or {@link #FULL}. */
     public int reserve(int length) {
         int bytes = BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
-        boolean appended = bytes < pageBytes && (ownsSmallPage ? fits(filled, bytes) : reopen(smallPage, bytes));
-        if (!appended && !open(bytes)) {
+        if (!(keepsPage ? fits(filled, bytes) : reopen(bytes)) && !open(bytes)) {
             return FULL;
         }
-        filledBefore = filled;
-        filled += bytes;
-        table.setFilled(page, Math.min(pageBytes, filled));
-        return reference();
+        int start = filled;
+        filledBefore = start;
+        fill(start + bytes);
+        return (run.page() << pageShift) + start;
     }
 
-    private int reference() {
-        return (page << pageShift) + filledBefore;
+    private void fill(int bytes) {
+        filled = bytes;
+        run.setFilled(Math.min(pageBytes, bytes));
     }
 
     /** Says that the open record needs only this many bytes, and gives the rest back. Wait-free. */
     public void truncate(int length) {
-        filled = filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT);
-        table.setFilled(page, Math.min(pageBytes, filled));
-        int end = page + Math.max(1, pagesFor(filled));
+        fill(filledBefore + BitUtil.align(length, ArenaLayout.RECORD_ALIGNMENT));
+        int end = run.page() + Math.max(1, pagesFor(filled));
         if (table.splitAt(end)) {
             table.setNext(end);
         }
@@ -83,37 +77,32 @@ public final class Allocator {
         return (bytes + pageBytes - 1) >>> pageShift;
     }
 
-    /** Returns where in the buffer the open record begins. */
-    public int offset() {
-        return dataOffset + reference();
+    /** Returns where in the buffer a record begins, given what {@link #reserve} returned. */
+    public int offsetOf(int reference) {
+        return dataOffset + reference;
     }
 
     /** Ends the open record, which was published at a position. Wait-free. */
     public void commit(long position) {
-        wordOnRelease = PageTable.sealed(position + 1);
-        endRecord();
+        endRecord(PageTable.sealed(position + 1));
     }
 
     /** Ends the open record, which was not published. Wait-free. */
     public void abort() {
-        filled = filledBefore;
-        table.setFilled(page, filled);
+        fill(filledBefore);
         if (wordOnRelease == PageTable.FREE) {
             // The next search begins at this empty run, and evicts nothing for it.
-            table.setNext(page);
+            table.setNext(run.page());
         }
-        endRecord();
+        endRecord(wordOnRelease);
     }
 
-    private void endRecord() {
-        if (!(keepsPage && ownsSmallPage)) {
-            release();
+    private void endRecord(long word) {
+        if (keepsPage) {
+            wordOnRelease = word;
+        } else {
+            run.set(word);
         }
-    }
-
-    private void release() {
-        ownsSmallPage = false;
-        table.set(page, wordOnRelease);
     }
 
     private boolean fits(long taken, int bytes) {
@@ -121,45 +110,45 @@ public final class Allocator {
     }
 
     /** Takes a sealed page back to append to it. That overwrites nothing, so readers and hazard slots do not matter. */
-    private boolean reopen(int candidate, int bytes) {
-        long word = table.word(candidate);
-        if (PageTable.state(word) != PageTable.SEALED
-                || !fits(table.filled(candidate), bytes)
-                || !table.take(candidate, word, owner, PageTable.FIRST_RUN)) {
+    private boolean reopen(int bytes) {
+        PageSlot page = run;
+        long word = page.word();
+        if (PageTable.state(word) != PageTable.SEALED || !fits(page.filled(), bytes) || !page.take(word)) {
             return false;
         }
-        page = candidate;
-        wordOnRelease = word;
-        long found = table.filled(candidate);
+        long found = page.filled();
         if (!fits(found, bytes)) {
-            release();
+            page.set(word);
             return false;
         }
         filled = (int) found;
-        smallPage = candidate;
-        ownsSmallPage = true;
+        wordOnRelease = word;
+        keepsPage = alone;
         return true;
     }
 
     /** Finds room for a record that does not go into the current page. */
     private boolean open(int bytes) {
-        if (ownsSmallPage) {
-            release();
+        if (keepsPage) {
+            keepsPage = false;
+            run.set(wordOnRelease);
         }
         boolean small = bytes < pageBytes;
-        if (small && reopen(table.lastOpened(), bytes)) {
-            return true;
+        if (small) {
+            run.moveTo(table.lastOpened());
+            if (reopen(bytes)) {
+                return true;
+            }
         }
         int first = finder.take(pagesFor(bytes));
         if (first == RunFinder.NONE) {
             return false;
         }
-        page = first;
+        run.moveTo(first);
         filled = 0;
         wordOnRelease = PageTable.FREE;
         if (small) {
-            smallPage = first;
-            ownsSmallPage = true;
+            keepsPage = alone;
             table.setLastOpened(first);
         }
         return true;

@@ -12,6 +12,7 @@ public final class Arena {
     private final Hazards hazards;
     private final int pages;
     private final int pageShift;
+    private final long bytes;
 
     /** @param damage makes the exception for a buffer whose content breaks the protocol */
     public Arena(
@@ -28,6 +29,7 @@ public final class Arena {
         this.dataOffset = layout.dataOffset();
         this.pages = layout.pages();
         this.pageShift = Integer.numberOfTrailingZeros(layout.pageBytes());
+        this.bytes = (long) pages << pageShift;
     }
 
     public PageTable table() {
@@ -48,7 +50,7 @@ public final class Arena {
 
     /** Returns where in the buffer a record lies, having checked a reference and length that may be anything. */
     public int offsetOf(long reference, int length) {
-        if (reference < 0 || length < 0 || reference > ((long) pages << pageShift) - Math.max(length, 1)) {
+        if (reference < 0 || length < 0 || reference >= bytes || length > bytes - reference) {
             throw outside(reference, length);
         }
         return dataOffset + (int) reference;

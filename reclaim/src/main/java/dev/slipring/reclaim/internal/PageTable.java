@@ -1,5 +1,7 @@
 package dev.slipring.reclaim.internal;
 
+import dev.slipring.memory.internal.Memory;
+import java.util.Objects;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
@@ -31,12 +33,15 @@ public final class PageTable {
 
     static final int SECOND_RUN = 1;
 
+    static final int FILLED_OFFSET = 8;
+
     private static final int SLOT_BYTES = 128;
     private static final int NEXT_OFFSET = 0;
     private static final int LAST_OPENED_OFFSET = 128;
     private static final int SLOTS_OFFSET = 256;
-    private static final int FILLED_OFFSET = 8;
     private static final int STATE_BITS = 2;
+
+    final Memory memory;
 
     private final AtomicBuffer buffer;
     private final int tableOffset;
@@ -45,7 +50,9 @@ public final class PageTable {
     private final int pages;
 
     PageTable(AtomicBuffer buffer, ArenaLayout layout) {
+        buffer.boundsCheck(layout.tableOffset(), bytes(layout.pages()));
         this.buffer = buffer;
+        this.memory = Memory.of(buffer);
         this.tableOffset = layout.tableOffset();
         this.ownersOffset = layout.ownersOffset();
         this.ownerStride = layout.ownerStride();
@@ -91,6 +98,12 @@ public final class PageTable {
     /** Returns a page at which the owner may have a run. */
     int noted(int owner, int note) {
         return pageIn(noteOffset(owner, note));
+    }
+
+    /** Returns where an owner names its first run, having checked that this lies in the buffer. */
+    int checkedNote(int owner) {
+        int offset = noteOffset(owner, FIRST_RUN);
+        return Objects.checkFromIndexSize(offset, Long.BYTES, buffer.capacity());
     }
 
     private int noteOffset(int owner, int note) {
@@ -141,7 +154,7 @@ public final class PageTable {
         return buffer.getLong(slot(page) + FILLED_OFFSET);
     }
 
-    void setFilled(int page, int bytes) {
+    private void setFilled(int page, int bytes) {
         buffer.putLong(slot(page) + FILLED_OFFSET, bytes);
     }
 
@@ -166,6 +179,10 @@ public final class PageTable {
     private int pageIn(int offset) {
         long page = buffer.getLongVolatile(offset);
         return page >= 0 && page < pages ? (int) page : 0;
+    }
+
+    int checkedSlot(int page) {
+        return slot(Objects.checkIndex(page, pages));
     }
 
     private int slot(int page) {

@@ -83,6 +83,15 @@ class AllocatorSanityTest {
     }
 
     @Test
+    void smallRecordsShareAPageThoughLargeOnesComeBetween() {
+        Written first = publish(1, SMALL).get(0);
+        Written large = publish(1, PAGE_BYTES + 1).get(0);
+
+        assertThat(publish(1, SMALL).get(0).reference()).isEqualTo(first.reference() + SMALL);
+        assertThat(List.of(first, large)).allMatch(fixture::isIntact);
+    }
+
+    @Test
     void truncatedRecordLeavesTheRestOfItsPageToTheNext() {
         Written open = fixture.write(allocator, PAGE_BYTES - SMALL);
         allocator.truncate(SMALL);

@@ -1,5 +1,6 @@
 package dev.slipring.reclaim.internal;
 
+import dev.slipring.memory.internal.FixedBuffer;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -47,7 +48,7 @@ final class Fixture implements Horizon {
 
     Fixture(int pages, long start) {
         ArenaLayout layout = ArenaLayout.packed(HAZARD_BLOCKS, OWNERS, pages, PAGE_BYTES);
-        buffer = new UnsafeBuffer(ByteBuffer.allocateDirect(layout.end()));
+        buffer = new FixedBuffer(ByteBuffer.allocateDirect(layout.end()));
         head = new AtomicLong(start);
         tail = new AtomicLong(start);
         arena = new Arena(buffer, layout, this, Damage::new);

@@ -1,7 +1,7 @@
 package dev.slipring.client.internal.file;
 
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.ring.internal.Cell;
-import dev.slipring.ring.internal.Memory;
 import org.agrona.BitUtil;
 
 /**
@@ -33,12 +33,12 @@ public final class Entries {
     }
 
     public static long headerIn(Memory memory, int cell) {
-        return memory.getLong(cell + Cell.HEADER_OFFSET);
+        return memory.getLong(memory.at(cell) + Cell.HEADER_OFFSET);
     }
 
     /** Returns the offset in the arena that a cell gives, unchecked. */
     public static long referenceIn(Memory memory, int cell) {
-        return memory.getLong(cell + Cell.BODY_OFFSET);
+        return memory.getLong(memory.at(cell) + Cell.BODY_OFFSET);
     }
 
     public static boolean isBatch(long header) {

@@ -1,6 +1,6 @@
 package dev.slipring.client.internal.os;
 
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;

@@ -1,10 +1,9 @@
 package dev.slipring.client.internal.publish;
 
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.reclaim.internal.Allocator;
-import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Lanes;
-import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.Ring;
 import dev.slipring.ring.internal.RingWriter;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -37,14 +36,14 @@ final class Lane {
 
     private final Ring ring;
     private final Memory memory;
-    private final int bodyBytes;
+    private final long arenaAddress;
 
     Lane(SharedTopic topic, int number, boolean exclusive) {
         this.ring = topic.ring;
         this.memory = topic.memory;
-        this.bodyBytes = ring.cellBytes() - Cell.BODY_OFFSET;
         this.writer = exclusive ? RingWriter.exclusive(ring) : RingWriter.shared(ring, number);
         this.allocator = new Allocator(topic.arena, number, exclusive);
+        this.arenaAddress = memory.at(allocator.offsetOf(0));
         this.privateOffset = ring.lanes().offset(number) + Lanes.USER_CELL_OFFSET;
     }
 
@@ -59,23 +58,24 @@ final class Lane {
 
     /** Copies and publishes an entry. Returns its position, or {@link RingWriter#FULL}. */
     long offer(long header, byte @Nullable [] array, long from, int length) {
-        return length <= bodyBytes
+        return writer.fitsCell(length)
                 ? writer.offer(header, array, from, length)
                 : offerRecord(header, array, from, length);
     }
 
     private long offerRecord(long header, byte @Nullable [] array, long from, int length) {
-        int reference = writer.hasRoom() ? allocator.reserve(length) : Allocator.FULL;
+        boolean isShort = length <= MAX_SHORT_RECORD_BYTES;
+        int reference = isShort || writer.hasRoom() ? allocator.reserve(length) : Allocator.FULL;
         if (reference == Allocator.FULL) {
             return RingWriter.FULL;
         }
+        long target = arenaAddress + reference;
         long position;
         try {
-            boolean isShort = length <= MAX_SHORT_RECORD_BYTES;
             if (!isShort) {
-                memory.putBytes(allocator.offset(), array, from, length);
+                memory.putBytes(target, array, from, length);
             }
-            position = writer.offer(header, reference, array, from, isShort ? length : 0, allocator.offset());
+            position = writer.offer(header, reference, array, from, isShort ? length : 0, target);
         } catch (RuntimeException | Error e) {
             keepRecord();
             throw e;

@@ -100,7 +100,7 @@ final class OpenClaim implements Claim {
             client.announce(RingWriter.FULL);
             return false;
         }
-        this.offset = inline ? taken.privateOffset : taken.allocator.offset();
+        this.offset = inline ? taken.privateOffset : taken.allocator.offsetOf(reference);
         this.length = length;
         openerWrites = false;
         helper = null;

@@ -6,8 +6,9 @@ import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.LaneTable;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.client.internal.tables.Sleepers;
 import dev.slipring.client.internal.wake.Waker;
-import dev.slipring.ring.internal.Memory;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.ring.internal.RingWriter;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicReference;
@@ -24,6 +25,7 @@ final class PublisherClient extends Client {
     final Turn turn;
 
     private final Memory memory;
+    private final long fileAddress;
     private final boolean exclusive;
     private final Lane own;
     private final AtomicReference<@Nullable Lane> spares = new AtomicReference<>();
@@ -35,6 +37,7 @@ final class PublisherClient extends Client {
     PublisherClient(SharedTopic topic, ClientTable.Seat seat, boolean exclusive, TopicPublisher handle) {
         super(topic, seat);
         this.memory = topic.memory;
+        this.fileAddress = memory.at(0);
         this.exclusive = exclusive;
         this.turn = new Turn(topic);
         this.own = new Lane(topic, id, exclusive);
@@ -70,7 +73,8 @@ final class PublisherClient extends Client {
     boolean mayGo(int since) {
         // Both share a line with the word that says whether anybody sleeps, and are nearly always 0.
         Memory words = memory;
-        return (words.getLongVolatile(TopicLayout.RETIRED) | words.getLong(TopicLayout.TURN)) == 0
+        long file = fileAddress;
+        return (words.getLongVolatile(file + TopicLayout.RETIRED) | words.getLong(file + TopicLayout.TURN)) == 0
                 || mayGoOutOfTheOrdinary(since);
     }
 
@@ -86,7 +90,10 @@ final class PublisherClient extends Client {
         if (position == RingWriter.FULL) {
             return heldBack();
         }
-        waker.wakeSleepers();
+        // [sleep] comes after the commit; pairs with Sleepers.announce.
+        if (Sleepers.anyIn(memory.getLongVolatile(fileAddress + TopicLayout.SLEEPERS))) {
+            waker.wakeSleepers();
+        }
         return position;
     }
 

@@ -4,7 +4,7 @@ import dev.slipring.client.Batch;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.tables.BiasedLock;
-import dev.slipring.ring.internal.Copy;
+import dev.slipring.memory.internal.Copy;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.time.Duration;

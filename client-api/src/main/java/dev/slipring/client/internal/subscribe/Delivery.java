@@ -6,10 +6,10 @@ import dev.slipring.client.RetainedMessage;
 import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.tables.Client;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Hazards;
 import dev.slipring.ring.internal.Cell;
-import dev.slipring.ring.internal.Memory;
 import org.agrona.DirectBuffer;
 
 /**
@@ -25,14 +25,14 @@ final class Delivery extends PayloadView implements Message {
     private final int bodyBytes;
 
     private long position;
-    private int entryEnd;
-    private int entryLength;
-    private int tag;
-    private boolean batch;
+    private long entryHeader;
     private int batchIndex;
-    private int batchSize;
-    private int nextFrame;
     private int deliveryCount = 1;
+
+    // Of a batch only.
+    private int entryEnd;
+    private int frameTag;
+    private int nextFrame;
 
     Delivery(SharedTopic topic, Retention retention) {
         super(topic.buffer);
@@ -60,48 +60,29 @@ final class Delivery extends PayloadView implements Message {
     /** Goes to the first message of a cell, or of a copy of one. The cell and its record must be protected. */
     void load(long position, int cell) {
         long header = Entries.headerIn(memory, cell);
-        int length = Entries.length(header);
-        int offset = isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
-        this.position = position;
-        entryLength = length;
-        batchIndex = 0;
-        batch = Entries.isBatch(header);
-        if (batch) {
-            batchSize = Entries.tag(header);
-            if (batchSize < 1) {
+        loadWhole(position, cell, header);
+        if (Entries.isBatch(header)) {
+            if (batchSize() < 1) {
                 throw shortBatch();
             }
-            entryEnd = offset + length;
-            nextFrame = showFrame(offset, entryEnd);
-        } else {
-            batchSize = 1;
-            tag = Entries.tag(header);
-            moveTo(offset, length);
+            entryEnd = offset() + entryLength();
+            nextFrame = showFrame(offset(), entryEnd);
         }
     }
 
-    /** Sets what all messages that were published alone have in common. */
-    void beginSingles() {
-        batch = false;
-        batchIndex = 0;
-        batchSize = 1;
-    }
-
-    /** As {@link #load}, after {@link #beginSingles}, for a header that is no batch's. Returns the length. */
-    int loadSingle(long position, int cell, long header) {
+    /** Shows all the bytes of an entry, which is all that {@link #load} does unless it is a batch. */
+    void loadWhole(long position, int cell, long header) {
         int length = Entries.length(header);
-        int offset = isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length);
+        moveWithin(isInline(length) ? cell + Cell.BODY_OFFSET : recordOffset(cell, length), length);
         this.position = position;
-        entryLength = length;
-        tag = Entries.tag(header);
-        moveTo(offset, length);
-        return length;
+        entryHeader = header;
+        batchIndex = 0;
     }
 
     /** Delivers the batch's messages from this one on, stopping on its last. Returns how many. */
     int deliverAllButLast(MessageHandler handler, int limit, Client client) {
         int first = batchIndex;
-        int last = first + Math.min(limit, batchSize - 1 - first);
+        int last = first + Math.min(limit, batchSize() - 1 - first);
         int end = entryEnd;
         int frame = nextFrame;
         int index = first;
@@ -119,7 +100,7 @@ final class Delivery extends PayloadView implements Message {
 
     /** Goes to the entry's next message, or returns false if there is none. */
     boolean advance() {
-        if (batchIndex + 1 >= batchSize) {
+        if (batchIndex + 1 >= batchSize()) {
             return false;
         }
         nextFrame = showFrame(nextFrame, entryEnd);
@@ -139,14 +120,14 @@ final class Delivery extends PayloadView implements Message {
     /** Shows the message that begins at an offset, and returns the offset of the next. */
     private int showFrame(int frame, int end) {
         int room = end - frame;
-        long header = room >= Entries.HEADER_BYTES ? memory.getLong(frame) : 0;
+        long header = room >= Entries.HEADER_BYTES ? memory.getLong(memory.at(frame)) : 0;
         int length = Entries.length(header);
         long framed = Entries.framedLength(length);
         if (framed > room) {
             throw shortBatch();
         }
-        tag = Entries.tag(header);
-        moveTo(frame + Entries.HEADER_BYTES, length);
+        frameTag = Entries.tag(header);
+        moveWithin(frame + Entries.HEADER_BYTES, length);
         return frame + (int) framed;
     }
 
@@ -156,25 +137,25 @@ final class Delivery extends PayloadView implements Message {
 
     /** Returns the page of the entry's record, or {@link Hazards#NO_PAGE}. */
     int page() {
-        if (isInline(entryLength)) {
+        if (isInline(entryLength())) {
             return Hazards.NO_PAGE;
         }
         return arena.pageAt(entryOffset());
     }
 
     int entryOffset() {
-        return batch ? entryEnd - entryLength : offset();
+        return Entries.isBatch(entryHeader) ? entryEnd - entryLength() : offset();
     }
 
     /** Returns whether the entry's messages are short, or one was read far into since this was last asked. */
     boolean isLikelyReadWhole() {
-        boolean whole = readFar || entryLength <= (long) batchSize * NEAR_BYTES;
+        boolean whole = readFar || entryLength() <= (long) batchSize() * NEAR_BYTES;
         readFar = false;
         return whole;
     }
 
     int entryLength() {
-        return entryLength;
+        return Entries.length(entryHeader);
     }
 
     void setDeliveryCount(int count) {
@@ -202,7 +183,7 @@ final class Delivery extends PayloadView implements Message {
 
     @Override
     public int tag() {
-        return tag;
+        return Entries.isBatch(entryHeader) ? frameTag : Entries.tag(entryHeader);
     }
 
     @Override
@@ -217,7 +198,7 @@ final class Delivery extends PayloadView implements Message {
 
     @Override
     public int batchSize() {
-        return batchSize;
+        return Entries.isBatch(entryHeader) ? Entries.tag(entryHeader) : 1;
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.slipring.client.internal.subscribe;
 
 import dev.slipring.client.internal.os.Mapping;
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;

@@ -4,6 +4,7 @@ import dev.slipring.client.SubscriptionOptions.Kind;
 import dev.slipring.client.internal.subscribe.SubscriptionSpec.Start;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
 import dev.slipring.ring.internal.Ring;
@@ -17,15 +18,19 @@ public class LosslessReader extends OrderedReader {
     /** A lossless cursor is stored after this many bytes, so that a waiting publisher does not fight for its line. */
     private static final int MAX_UNREPORTED_BYTES = 16 << 10;
 
+    final Memory memory;
     final boolean durable;
+
+    /** A durable subscription stores its cursor after each message. */
     final int reportEveryBytes;
+
     final WriteBack writeBack;
 
-    private final Gates gates;
+    private final long cursorAddress;
     private final int slot;
     private final @Nullable Acknowledgements manual;
 
-    int unreportedBytes;
+    long unreportedBytes;
 
     private long cursor;
     private int cursorIndex;
@@ -34,10 +39,12 @@ public class LosslessReader extends OrderedReader {
         super(topic, seat, spec);
         Joiner joiner = new Joiner(topic);
         Joiner.Joined joined = joiner.join(id, spec);
-        this.gates = ring.gates();
+        Gates gates = ring.gates();
+        this.memory = topic.memory;
         this.slot = joined.slot();
+        this.cursorAddress = gates.cursorAddress(slot);
         this.durable = spec.kind == Kind.DURABLE;
-        this.reportEveryBytes = Math.min(MAX_UNREPORTED_BYTES, ring.cells() * (Cell.MIN_BYTES / 4));
+        this.reportEveryBytes = durable ? 0 : Math.min(MAX_UNREPORTED_BYTES, ring.cells() * (Cell.MIN_BYTES / 4));
 
         cursor = joiner.checkedCursor(gates.cursor(slot));
         position = cursor;
@@ -49,6 +56,7 @@ public class LosslessReader extends OrderedReader {
             report();
         }
         this.manual = spec.manualAcknowledge ? new Acknowledgements(topic, slot, durable, position, index()) : null;
+        noted = position;
         writeBack.caughtUp(position);
     }
 
@@ -104,7 +112,7 @@ public class LosslessReader extends OrderedReader {
     void passed() {
         if (manual != null) {
             manual.passed(position, index());
-        } else if (durable || unreportedBytes >= reportEveryBytes) {
+        } else if (unreportedBytes >= reportEveryBytes) {
             polled();
         }
     }
@@ -126,12 +134,20 @@ public class LosslessReader extends OrderedReader {
     /** The cursor goes first: progress that is recorded for another position counts as none. */
     final void report() {
         unreportedBytes = 0;
-        boolean moved = position != cursor;
+        long at = position;
+        boolean moved = at != cursor;
         if (moved) {
-            gates.advance(slot, position);
-            cursor = position;
+            cursor = at;
+            // [gate] as in Gates.advance.
+            memory.putLongRelease(cursorAddress, at);
         }
-        int index = durable ? index() : 0;
+        if (durable) {
+            reportProgress(moved);
+        }
+    }
+
+    private void reportProgress(boolean moved) {
+        int index = index();
         if (index > cursorIndex || (moved && cursorIndex != 0)) {
             topic.subscriptions.setProgress(slot, position, index);
             cursorIndex = index;

@@ -33,6 +33,7 @@ public final class LossyReader extends OrderedReader {
         if (spec.start == Start.LAST) {
             seekLast(spec.startValue);
         }
+        noted = position;
         polled();
     }
 

@@ -25,6 +25,9 @@ abstract class OrderedReader extends Reader {
 
     boolean loaded;
 
+    /** How far {@link #stepBack} has been told of. */
+    long noted;
+
     OrderedReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
         this.stepBack = new StepBack(topic.options, spec.stepBack, System::nanoTime, ring::tailHint);
@@ -71,7 +74,7 @@ abstract class OrderedReader extends Reader {
     @Override
     protected int read(MessageHandler handler, int limit) {
         long stop = stepBack.isStepping() ? stepBack.await(position, entriesFor(limit)) : StepBack.NO_STOP;
-        return readOn(position, handler, limit, stop);
+        return readOn(handler, limit, stop);
     }
 
     /** Guesses, from the last entry, how many entries so many messages are. */
@@ -79,24 +82,26 @@ abstract class OrderedReader extends Reader {
         return 1 + (messages - 1) / Math.max(1, message.batchSize());
     }
 
-    /** Does the rest of a poll that began at {@code first}. */
-    final int readOn(long first, MessageHandler handler, int limit, long stop) {
+    /** Does the rest of a poll. */
+    final int readOn(MessageHandler handler, int limit, long stop) {
         int count;
         try {
             count = deliver(handler, limit, Math.min(end, stop));
         } finally {
             polled();
         }
-        noteRead(first, count < limit);
+        noteRead(count < limit);
         return count;
     }
 
-    final void noteRead(long first, boolean all) {
+    /** Notes what has been read since the last call, and whether that was all that there was. */
+    final void noteRead(boolean all) {
         if (all) {
             caughtUp();
         }
-        if (position != first) {
-            stepBack.read(position - first, message.entryLength(), all);
+        if (position != noted) {
+            stepBack.read(position - noted, message.entryLength(), all);
+            noted = position;
         } else if (all) {
             stepBack.foundNothing();
         }
@@ -105,7 +110,7 @@ abstract class OrderedReader extends Reader {
     /** A wait set does not poll a reader that has nothing, so this is how it learns of a pause. */
     @Override
     final void foundNoWork() {
-        noteRead(position, true);
+        noteRead(true);
     }
 
     @Override

@@ -1,6 +1,6 @@
 package dev.slipring.client.internal.subscribe;
 
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -40,6 +40,11 @@ public class PayloadView extends GuardedView {
         if (Integer.toUnsignedLong(offset) + Integer.toUnsignedLong(length) > reach) {
             throw outside(offset, length);
         }
+        moveWithin(offset, length);
+    }
+
+    /** As {@link #moveTo}, for a range that is known to lie in the source. A wrong one can crash the JVM. */
+    final void moveWithin(int offset, int length) {
         window = (long) offset << Integer.SIZE | Integer.toUnsignedLong(length);
     }
 

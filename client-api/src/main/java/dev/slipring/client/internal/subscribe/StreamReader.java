@@ -4,8 +4,8 @@ import dev.slipring.client.MessageHandler;
 import dev.slipring.client.internal.file.Entries;
 import dev.slipring.client.internal.tables.ClientTable;
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.ring.internal.Cell;
-import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.RingLayout;
 import dev.slipring.ring.internal.Stamp;
 
@@ -17,9 +17,8 @@ import dev.slipring.ring.internal.Stamp;
  * Whatever is out of the ordinary ends it, and is left to {@link OrderedReader}.
  */
 public final class StreamReader extends LosslessReader {
-    private final Memory memory;
     private final int cellBytes;
-    private final int disputedOffset;
+    private final long disputedAddress;
     private final boolean unfiltered;
 
     /** A ready stamp below this is an entry, even if it is below {@link Ring#disputed}. */
@@ -27,9 +26,8 @@ public final class StreamReader extends LosslessReader {
 
     public StreamReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
         super(topic, seat, spec);
-        this.memory = topic.memory;
         this.cellBytes = ring.cellBytes();
-        this.disputedOffset = topic.layout.ring().cursorsOffset() + RingLayout.DISPUTED;
+        this.disputedAddress = memory.at(topic.layout.ring().cursorsOffset()) + RingLayout.DISPUTED;
         this.unfiltered = spec.tags.length == 0;
     }
 
@@ -39,47 +37,52 @@ public final class StreamReader extends LosslessReader {
 
     @Override
     protected int read(MessageHandler handler, int limit) {
-        if (stepBack.isStepping()) {
+        long at = position;
+        if (stepBack.isStepping() || at >= end) {
             return super.read(handler, limit);
         }
-        long first = position;
-        int cell = ring.cellOffset(first);
-        long ready = ring.readyStamp(first);
+        int cell = ring.cellOffset(at);
+        long ready = ring.readyStamp(at);
         // [commit] acquires the header and body, as Ring.stamp does.
-        long stamp = memory.getLongVolatile(cell);
-        if (Stamp.isOlder(stamp, ready) && first >= ring.overtaken()) {
-            noteRead(first, true);
+        long stamp = memory.getLongVolatile(memory.at(cell));
+        if (Stamp.isOlder(stamp, ready) && at >= ring.overtaken()) {
+            noteRead(true);
             return 0;
         }
-        if (Stamp.matches(stamp, ready) && readAwaited(handler, first, cell)) {
-            if (limit == 1 || ring.isEmptyAt(first + 1)) {
-                noteRead(first, limit > 1);
-                return 1;
-            }
-            return 1 + readOn(first, handler, limit - 1, end);
-        }
-        return readOn(first, handler, limit, end);
+        return readAwaited(handler, limit, cell, stamp, ready);
     }
 
-    /** Delivers a message that a spinning reader has waited for by the shortest way, or returns false. */
-    private boolean readAwaited(MessageHandler handler, long at, int cell) {
-        long header = Entries.headerIn(memory, cell);
-        if (at >= end
-                || at < memory.getLongVolatile(disputedOffset)
-                || Entries.isBatch(header)
-                || !isWanted(Entries.tag(header))) {
-            return false;
+    /**
+     * Delivers a message that a spinning reader has waited for by the shortest way, and then any others. It is apart
+     * from {@link #read} because the JIT compiles that while there is nothing to deliver, and inlines little into it.
+     */
+    private int readAwaited(MessageHandler handler, int limit, int cell, long stamp, long ready) {
+        Memory words = memory;
+        long at = position;
+        if (!Stamp.matches(stamp, ready) || at < words.getLongVolatile(disputedAddress)) {
+            return readOn(handler, limit, end);
         }
-        message.beginSingles();
-        message.loadSingle(at, cell, header);
+        long header = Entries.headerIn(words, cell);
+        if (Entries.isBatch(header) || !isWanted(Entries.tag(header))) {
+            return readOn(handler, limit, end);
+        }
+        loaded = false;
+        message.loadWhole(at, cell, header);
         if (writeBack.covers(at)) {
             writeBack.entry(cell, message, true);
         }
         handler.onMessage(message);
         position = at + 1;
-        loaded = false;
         report();
-        return true;
+        return limit == 1 ? 1 : 1 + readAfterAwaited(handler, limit - 1);
+    }
+
+    private int readAfterAwaited(MessageHandler handler, int limit) {
+        if (!ring.isEmptyAt(position)) {
+            return readOn(handler, limit, end);
+        }
+        noteRead(true);
+        return 0;
     }
 
     @Override
@@ -89,55 +92,47 @@ public final class StreamReader extends LosslessReader {
         }
         boolean writesBack = writeBack.covers(position);
         long rowEnd = Math.min(ring.nextLapStart(position), writeBack.sameUntil(position));
-        int count = readSingles(handler, limit, Math.min(stop, rowEnd), writesBack);
+        int count = readSingles(handler, Math.min(Math.min(stop, rowEnd), position + limit), writesBack);
         if (count < limit && position >= undisputed && position < ring.disputed()) {
             undisputed = ring.undisputedUntil(position);
         }
         return count;
     }
 
-    /** Delivers messages that were published alone, for as long as they follow one another and no report is due. */
-    private int readSingles(MessageHandler handler, int limit, long stop, boolean writesBack) {
-        Memory words = memory;
-        Delivery single = message;
-        long at = position;
-        long ready = ring.readyStamp(at);
-        int cell = ring.cellOffset(at);
+    /** Delivers messages that were published alone, for as long as they follow one another, within one lap. */
+    private int readSingles(MessageHandler handler, long stop, boolean writesBack) {
+        long ready = ring.readyStamp(position);
         int count = 0;
-        int unreported = unreportedBytes;
-        single.beginSingles();
-        // [commit] acquires the header and body, as Ring.stamp does; [dispute] as in Ring.disputed.
-        while (count < limit
-                && at < stop
-                && unreported < reportEveryBytes
-                && Stamp.matches(words.getLongVolatile(cell), ready)
-                && (at >= words.getLongVolatile(disputedOffset) || at < undisputed)
-                && isOpen()) {
+        for (int cell = ring.cellOffset(position); position < stop && isOpen(); cell += cellBytes) {
+            Memory words = memory;
+            // [commit] acquires the header and body, as Ring.stamp does; [dispute] as in Ring.disputed.
+            if (!Stamp.matches(words.getLongVolatile(words.at(cell)), ready)
+                    || (position < words.getLongVolatile(disputedAddress) && position >= undisputed)) {
+                break;
+            }
             long header = Entries.headerIn(words, cell);
             if (Entries.isBatch(header)) {
                 break;
             }
-            unreported += Cell.MIN_BYTES;
             if (writesBack) {
-                words.rewrite(cell + Cell.HEADER_OFFSET);
+                WriteBack.cell(words, cell);
             }
+            int length = Entries.length(header);
             if (isWanted(Entries.tag(header))) {
-                int length = single.loadSingle(at, cell, header);
-                unreported += length;
+                Delivery single = message;
+                single.loadWhole(position, cell, header);
                 if (length > Cell.BODY_BYTES && writesBack) {
                     writeBack.payload(single);
                 }
                 handler.onMessage(single);
                 count++;
             }
-            position = ++at;
-            cell += cellBytes;
-            if (durable) {
+            position++;
+            unreportedBytes += Cell.MIN_BYTES + (long) length;
+            if (unreportedBytes >= reportEveryBytes) {
                 report();
             }
         }
-        unreportedBytes = unreported;
-        passed();
         return count;
     }
 }

@@ -1,9 +1,9 @@
 package dev.slipring.client.internal.subscribe;
 
 import dev.slipring.client.internal.tables.SharedTopic;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.ring.internal.Cell;
 import dev.slipring.ring.internal.Gates;
-import dev.slipring.ring.internal.Memory;
 import org.agrona.BitUtil;
 
 /**
@@ -77,10 +77,15 @@ final class WriteBack {
 
     /** Writes back the entry that has just been loaded from a cell. */
     void entry(int cell, Delivery entry, boolean wanted) {
-        memory.rewrite(cell + Cell.HEADER_OFFSET);
+        cell(memory, cell);
         if (wanted && entry.entryLength() > Cell.BODY_BYTES) {
             payload(entry);
         }
+    }
+
+    /** Writes back the line of an entry's stamp. */
+    static void cell(Memory memory, int cell) {
+        memory.rewrite(memory.at(cell) + Cell.HEADER_OFFSET);
     }
 
     /**
@@ -88,14 +93,9 @@ final class WriteBack {
      */
     void payload(Delivery entry) {
         int length = entry.entryLength();
-        if (length <= MAX_RECORD_BYTES && entry.isLikelyReadWhole()) {
-            Memory lines = memory;
+        if (length <= PayloadView.NEAR_BYTES || (length <= MAX_RECORD_BYTES && entry.isLikelyReadWhole())) {
             int start = entry.entryOffset();
-            int end = lineFrom(start + length);
-            // Not "<", for which the JIT would unroll the loop and make its callers too large to inline.
-            for (int line = lineFrom(start); line != end; line += LINE_BYTES) {
-                lines.rewrite(line);
-            }
+            memory.rewriteLines(memory.at(lineFrom(start)), memory.at(start) + length);
         }
     }
 

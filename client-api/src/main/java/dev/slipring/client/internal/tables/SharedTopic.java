@@ -8,9 +8,9 @@ import dev.slipring.client.internal.file.TopicFile;
 import dev.slipring.client.internal.file.TopicHeader;
 import dev.slipring.client.internal.file.TopicLayout;
 import dev.slipring.client.internal.os.Liveness;
+import dev.slipring.memory.internal.Memory;
 import dev.slipring.reclaim.internal.Arena;
 import dev.slipring.reclaim.internal.Horizon;
-import dev.slipring.ring.internal.Memory;
 import dev.slipring.ring.internal.Ring;
 import java.util.function.Function;
 import org.agrona.concurrent.AtomicBuffer;
@@ -114,7 +114,7 @@ public final class SharedTopic {
 
     /** Returns whether the topic's file has been deleted or replaced by one of our own processes. */
     public boolean isRetired() {
-        return memory.getLongVolatile(TopicLayout.RETIRED) != 0;
+        return memory.getLongVolatile(memory.at(TopicLayout.RETIRED)) != 0;
     }
 
     public SlipringException damaged(String what) {

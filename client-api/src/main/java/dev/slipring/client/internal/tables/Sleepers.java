@@ -1,7 +1,6 @@
 package dev.slipring.client.internal.tables;
 
 import dev.slipring.client.internal.file.TopicLayout;
-import dev.slipring.ring.internal.Memory;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
@@ -26,13 +25,11 @@ public final class Sleepers {
 
     private final ClientTable clients;
     private final AtomicBuffer buffer;
-    private final Memory memory;
     private final TopicLayout layout;
 
     Sleepers(SharedTopic topic) {
         this.clients = topic.clients;
         this.buffer = topic.buffer;
-        this.memory = topic.memory;
         this.layout = topic.layout;
     }
 
@@ -52,7 +49,7 @@ public final class Sleepers {
 
     public long word() {
         // [sleep] comes after the commit; pairs with announce.
-        return memory.getLongVolatile(TopicLayout.SLEEPERS);
+        return buffer.getLongVolatile(TopicLayout.SLEEPERS);
     }
 
     public static boolean anyIn(long word) {

@@ -5,19 +5,25 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.client.internal.os.Mapping;
+import dev.slipring.memory.internal.FixedBuffer;
 import dev.slipring.testing.Await;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -84,6 +90,24 @@ class PayloadViewTest {
             assertThatThrownBy(() -> view.moveTo(range[0], range[1])).isInstanceOf(IndexOutOfBoundsException.class);
         }
         assertThat(view.capacity()).isEqualTo(8);
+    }
+
+    @Test
+    void addressOutlastsTheMappingThoughAnotherThreadWasRefusedACopy(@TempDir Path directory) throws IOException {
+        Mapping mapping = Mapping.open(Files.write(directory.resolve("file"), new byte[CAPACITY]), true, CAPACITY);
+        try (mapping) {
+            PayloadView view = new PayloadView(mapping.buffer());
+            view.confine("not yours");
+            view.moveTo(0, 8);
+            view.lend();
+            CompletableFuture<Void> copy =
+                    CompletableFuture.runAsync(() -> fixed.putBytes(0, view, 0, 8), task -> new Thread(task).start());
+            assertThatThrownBy(copy::join).hasRootCauseMessage("not yours");
+
+            assertThat(view.addressOffset()).isEqualTo(mapping.buffer().addressOffset());
+        }
+
+        assertThat(mapping.escape()).as("still mapped").isTrue();
     }
 
     @Test

@@ -3,7 +3,7 @@ package dev.slipring.recording.internal.format;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.support.Sizes;
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.zip.CRC32C;

@@ -1,6 +1,6 @@
 package dev.slipring.recording.internal.format;
 
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 
 /**
  * The body of a block of messages. Each frame begins with a word, and is padded to a multiple of 8 bytes.

@@ -2,7 +2,7 @@ package dev.slipring.recording.internal.format;
 
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
-import dev.slipring.ring.internal.FixedBuffer;
+import dev.slipring.memory.internal.FixedBuffer;
 import java.nio.file.Path;
 
 /**

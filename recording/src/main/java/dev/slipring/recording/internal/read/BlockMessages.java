@@ -4,8 +4,8 @@ import dev.slipring.client.Message;
 import dev.slipring.client.RetainedMessage;
 import dev.slipring.client.internal.subscribe.PayloadView;
 import dev.slipring.client.internal.subscribe.Retained;
+import dev.slipring.memory.internal.FixedBuffer;
 import dev.slipring.recording.internal.format.Frames;
-import dev.slipring.ring.internal.FixedBuffer;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 

@@ -1,10 +1,10 @@
 package dev.slipring.recording.internal.write;
 
 import dev.slipring.client.Message;
+import dev.slipring.memory.internal.FixedBuffer;
 import dev.slipring.recording.internal.format.Bytes;
 import dev.slipring.recording.internal.format.Frames;
 import dev.slipring.recording.internal.format.Header;
-import dev.slipring.ring.internal.FixedBuffer;
 import java.io.IOException;
 import java.util.function.LongSupplier;
 import org.agrona.DirectBuffer;

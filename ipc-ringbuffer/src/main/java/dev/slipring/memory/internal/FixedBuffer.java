@@ -1,4 +1,4 @@
-package dev.slipring.ring.internal;
+package dev.slipring.memory.internal;
 
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;

@@ -1,4 +1,4 @@
-package dev.slipring.ring.internal;
+package dev.slipring.memory.internal;
 
 import org.agrona.UnsafeApi;
 import org.jspecify.annotations.Nullable;
@@ -11,17 +11,23 @@ import org.jspecify.annotations.Nullable;
  * misses included.
  */
 public final class Copy {
-    private static final int MAX_BY_WORDS = 64;
+    private static final int MAX_BY_WORDS = 128;
 
     private Copy() {}
 
     public static void bytes(byte @Nullable [] source, long from, byte @Nullable [] target, long to, int length) {
         if (length > MAX_BY_WORDS) {
             UnsafeApi.copyMemory(source, from, target, to, length);
-        } else if (length >= 16) {
-            if (length > 32) {
-                pairs(source, from + 16, target, to + 16, Math.min(16, length - 32));
+        } else if (length > 32) {
+            pairs(source, from, target, to, 16);
+            if (length > 64) {
+                pairs(source, from + 32, target, to + 32, 16);
             }
+            if (length > 96) {
+                pairs(source, from + 64, target, to + 64, 16);
+            }
+            pairs(source, from + length - 32, target, to + length - 32, 16);
+        } else if (length >= 16) {
             pairs(source, from, target, to, length - 16);
         } else if (length >= 8) {
             UnsafeApi.putLong(target, to, UnsafeApi.getLong(source, from));

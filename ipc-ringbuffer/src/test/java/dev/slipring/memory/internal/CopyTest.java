@@ -1,4 +1,4 @@
-package dev.slipring.ring.internal;
+package dev.slipring.memory.internal;
 
 import static org.agrona.BufferUtil.ARRAY_BASE_OFFSET;
 import static org.assertj.core.api.Assertions.assertThat;
