@@ -84,25 +84,28 @@ public final class Allocator {
 
     /** Ends the open record, which was published at a position. Wait-free. */
     public void commit(long position) {
-        endRecord(PageTable.sealed(position + 1));
-    }
-
-    /** Ends the open record, which was not published. Wait-free. */
-    public void abort() {
-        fill(filledBefore);
-        if (wordOnRelease == PageTable.FREE) {
-            // The next search begins at this empty run, and evicts nothing for it.
-            table.setNext(run.page());
-        }
-        endRecord(wordOnRelease);
-    }
-
-    private void endRecord(long word) {
+        long word = PageTable.sealed(position + 1);
         if (keepsPage) {
             wordOnRelease = word;
         } else {
             run.set(word);
         }
+    }
+
+    /** Ends the open record, which was not published. Wait-free. */
+    public void abort() {
+        fill(filledBefore);
+        if (!keepsPage) {
+            release();
+        }
+    }
+
+    private void release() {
+        if (wordOnRelease == PageTable.FREE) {
+            // The next search begins at this empty run, and evicts nothing for it.
+            table.setNext(run.page());
+        }
+        run.set(wordOnRelease);
     }
 
     private boolean fits(long taken, int bytes) {
@@ -131,7 +134,7 @@ public final class Allocator {
     private boolean open(int bytes) {
         if (keepsPage) {
             keepsPage = false;
-            run.set(wordOnRelease);
+            release();
         }
         boolean small = bytes < pageBytes;
         if (small) {

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What an allocator promises, whether it is alone or among others. */
@@ -128,6 +129,21 @@ class AllocatorSanityTest {
         }
 
         assertThat(fixture.head()).isEqualTo(head);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1})
+    void abortOnAFreshPageCostsNoHistory(int smallRecordsAfter) {
+        fixture.write(allocator, SMALL);
+        allocator.abort();
+
+        publish(smallRecordsAfter, SMALL);
+        for (int page = smallRecordsAfter; page + 2 <= PAGES; page += 2) {
+            fixture.takePosition();
+            publish(1, 2 * PAGE_BYTES);
+        }
+
+        assertThat(fixture.head()).isEqualTo(START);
     }
 
     @Test
