@@ -21,7 +21,7 @@ public final class SnapshotReader extends LosslessReader {
         super(topic, seat, spec);
         // A gate at the earliest position would stop publishers at once, for as long as the copy takes.
         // It stays one short of the table, which may be at the cut already, since a gate cannot go back.
-        position = Math.max(position, new LastValueTable(topic).checkedPosition() - 1);
+        jumpTo(Math.max(position, new LastValueTable(topic).checkedPosition() - 1));
         polled();
         Conflation state = new Conflation(topic, spec);
         do {
@@ -34,7 +34,7 @@ public final class SnapshotReader extends LosslessReader {
         cut = state.position();
         snapshot = state.hasNews() ? state : null;
         // One short while the snapshot is undelivered, so that a drain waits for it if a message is kept there.
-        position = snapshot == null ? cut : Math.max(position, cut - 1);
+        jumpTo(snapshot == null ? cut : Math.max(position, cut - 1));
         polled();
     }
 
@@ -47,7 +47,7 @@ public final class SnapshotReader extends LosslessReader {
                 return count;
             }
             snapshot = null;
-            position = cut;
+            jumpTo(cut);
         }
         return count + super.read(handler, limit - count);
     }

@@ -21,7 +21,7 @@ public class LosslessReader extends OrderedReader {
     final Memory memory;
     final boolean durable;
 
-    /** A durable subscription stores its cursor after each message. */
+    /** The cursor is stored once so many bytes have been read. It is 0 if durable: after each message. */
     final int reportEveryBytes;
 
     final WriteBack writeBack;
@@ -137,9 +137,9 @@ public class LosslessReader extends OrderedReader {
         long at = position;
         boolean moved = at != cursor;
         if (moved) {
-            cursor = at;
             // [gate] as in Gates.advance.
             memory.putLongRelease(cursorAddress, at);
+            cursor = at;
         }
         if (durable) {
             reportProgress(moved);

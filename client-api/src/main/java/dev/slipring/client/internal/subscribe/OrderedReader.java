@@ -42,6 +42,12 @@ abstract class OrderedReader extends Reader {
         return set;
     }
 
+    /** Moves to a position without reading what lies between, which so counts towards no flood. */
+    protected final void jumpTo(long next) {
+        position = next;
+        noted = next;
+    }
+
     /** Returns what {@link Ring#poll} says of a position. An entry is protected and loaded into the message. */
     abstract int open(long at);
 
@@ -129,7 +135,7 @@ abstract class OrderedReader extends Reader {
                 longPoll = Long.MAX_VALUE;
                 stop = Math.min(stop, ring.tail());
             }
-            count += readRow(handler, limit - count, stop);
+            count += readRow(handler, limit - count, Math.min(stop, longPoll));
             if (count == limit || !isOpen()) {
                 break;
             }

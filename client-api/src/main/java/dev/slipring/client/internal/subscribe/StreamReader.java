@@ -46,6 +46,10 @@ public final class StreamReader extends LosslessReader {
         // [commit] acquires the header and body, as Ring.stamp does.
         long stamp = memory.getLongVolatile(memory.at(cell));
         if (Stamp.isOlder(stamp, ready) && at >= ring.overtaken()) {
+            if (at != noted) {
+                // An error may have ended the last poll before it had stored the cursor.
+                report();
+            }
             noteRead(true);
             return 0;
         }
@@ -74,6 +78,7 @@ public final class StreamReader extends LosslessReader {
         handler.onMessage(message);
         position = at + 1;
         report();
+        // A poll that is full cannot know whether it has caught up. The next one notes this message.
         return limit == 1 ? 1 : 1 + readAfterAwaited(handler, limit - 1);
     }
 

@@ -34,8 +34,6 @@ final class WriteBack {
     /** A longer record would leave the cache before its handler came to it. */
     static final int MAX_RECORD_BYTES = 256 << 10;
 
-    private static final int LINE_BYTES = Cell.MIN_BYTES;
-
     private final Memory memory;
     private final Gates gates;
     private final int gate;
@@ -100,6 +98,6 @@ final class WriteBack {
     }
 
     private static int lineFrom(int offset) {
-        return BitUtil.align(offset, LINE_BYTES);
+        return BitUtil.align(offset, BitUtil.CACHE_LINE_LENGTH);
     }
 }

@@ -45,7 +45,12 @@ class FloodPollTest {
 
     static Stream<SubscriptionOptions> kinds() {
         return Stream.of(
-                lossless(), lossless().manualAcknowledge(), lossless().fromSnapshot(), durable("name"), lossy());
+                lossless(),
+                lossless().writeBack(false),
+                lossless().manualAcknowledge(),
+                lossless().fromSnapshot(),
+                durable("name"),
+                lossy());
     }
 
     @ParameterizedTest
@@ -115,6 +120,14 @@ class FloodPollTest {
         feignFlood(reader);
 
         assertThat(reader.stepBack.isStepping()).isFalse();
+    }
+
+    @Test
+    void entriesThatASnapshotSkipsAreNoFlood() {
+        publish(BACKLOG);
+        OrderedReader reader = (OrderedReader) world.others.subscribe(lossless().fromSnapshot());
+
+        assertThat(reader.noted).isEqualTo(reader.position).isGreaterThan(StepBack.BURST);
     }
 
     @ParameterizedTest

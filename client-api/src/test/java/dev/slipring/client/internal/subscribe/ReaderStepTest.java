@@ -19,6 +19,7 @@ import dev.slipring.client.internal.publish.TopicPublisher;
 import dev.slipring.client.internal.steps.StepInbox;
 import dev.slipring.client.internal.steps.StepProcess;
 import dev.slipring.client.internal.steps.StepScenarios;
+import dev.slipring.client.internal.steps.StepThread;
 import dev.slipring.client.internal.steps.StepWorld;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,6 +49,34 @@ class ReaderStepTest extends StepScenarios {
                 world.follow(joined.get());
             }
             world.flow(CELLS + 1);
+        });
+    }
+
+    @Test
+    void nextPollStoresTheCursorAfterAnErrorAtAnyStep() {
+        explore(() -> {
+            StepProcess process = world.actor();
+            Reader reader = process.subscribe(maybe("durable") ? durable("name") : lossless());
+            world.publish(INLINE);
+            StepThread thread = world.thread(process, () -> {
+                try {
+                    reader.poll(message -> {}, 1);
+                } catch (StackOverflowError expected) {
+                    // The message may be delivered again.
+                }
+            });
+            advance(thread);
+            process.setHook(afterStore -> {
+                process.setHook(null);
+                throw new StackOverflowError();
+            });
+            thread.finish();
+            process.setHook(null);
+
+            reader.poll(message -> {}, 1);
+
+            assertThat(world.others.topic.ring.gates().lowest()).isOne();
+            reader.close();
         });
     }
 
