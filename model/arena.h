@@ -26,7 +26,8 @@ byte head, tail;
 /* Each unit holds its record's position + 1, WRITING while the record is open, or 0 if nobody wants it. */
 byte unit[PAGES * UNITS];
 
-/* PageTable.take names a run before its CAS. Only a cleaner reads the notes, so only those of owner 1 are kept. */
+/* PageTable.take and PageSlot.take name a run before their CAS.
+ * Only a cleaner reads the notes, so only those of owner 1 are kept. */
 byte note[2];
 #if !defined(DEATH)
 #define NOTE(owner, which, page) skip

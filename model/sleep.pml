@@ -19,7 +19,7 @@ byte asleepAt[SLEEPERS] = NONE; /* ghost: the position of a sleeper in a long sl
 
 #define NOT_MISSED(s) (asleepAt[s] == NONE || byteSent[s] || asleepAt[s] >= returned)
 
-/* Waker.wakeSleepers */
+/* PublisherClient.announce and Waker.wakeSleepers */
 inline wakeSleepers() {
   w = word;
   if

@@ -20,8 +20,8 @@ public abstract sealed class RingWriter permits SharedWriter, ExclusiveWriter {
     final Ring ring;
     final Memory memory;
     final long cursors;
+    final int lane;
 
-    private final int lane;
     private final int bodyBytes;
     private final long cellBytes;
 

@@ -16,7 +16,6 @@ final class SharedWriter extends RingWriter {
     /** How many positions pass between two searches for write, while its hint is behind. */
     private static final int SEARCH_STEP = 64;
 
-    private final int lane;
     private final long claimWord;
 
     /** Whether all was final below the position that is claimed. */
@@ -26,7 +25,6 @@ final class SharedWriter extends RingWriter {
 
     SharedWriter(Ring ring, int lane) {
         super(ring, lane);
-        this.lane = lane;
         this.claimWord = memory.at(ring.lanes().offset(lane));
         ring.lanes().enable(lane);
     }

@@ -65,6 +65,7 @@ final class Lane {
 
     private long offerRecord(long header, byte @Nullable [] array, long from, int length) {
         boolean isShort = length <= MAX_SHORT_RECORD_BYTES;
+        // A long record is copied first, so it asks for room first. A short one that is refused has cost no copy.
         int reference = isShort || writer.hasRoom() ? allocator.reserve(length) : Allocator.FULL;
         if (reference == Allocator.FULL) {
             return RingWriter.FULL;
