@@ -133,8 +133,8 @@ public final class Allocator {
     /** Finds room for a record that does not go into the current page. */
     private boolean open(int bytes) {
         if (keepsPage) {
-            keepsPage = false;
             release();
+            keepsPage = false;
         }
         boolean small = bytes < pageBytes;
         if (small) {
