@@ -72,7 +72,7 @@ public final class LastValueWriter extends LosslessReader {
         if (applied <= position) {
             return false;
         }
-        position = applied;
+        jumpTo(applied);
         super.polled();
         return true;
     }
@@ -85,7 +85,7 @@ public final class LastValueWriter extends LosslessReader {
             }
             writing = true;
         } else if (!word.isWithBroker() && hasStalled() && isRoomShort()) {
-            position = Math.max(position, ring.settleAll());
+            jumpTo(Math.max(position, ring.settleAll()));
             super.polled();
         }
     }

@@ -32,7 +32,9 @@ public class LosslessReader extends OrderedReader {
 
     long unreportedBytes;
 
-    private long cursor;
+    /** The position of the last {@link #report} that ran to its end. */
+    long cursor;
+
     private int cursorIndex;
 
     public LosslessReader(SharedTopic topic, ClientTable.Seat seat, SubscriptionSpec spec) {
@@ -139,11 +141,11 @@ public class LosslessReader extends OrderedReader {
         if (moved) {
             // [gate] as in Gates.advance.
             memory.putLongRelease(cursorAddress, at);
-            cursor = at;
         }
         if (durable) {
             reportProgress(moved);
         }
+        cursor = at;
     }
 
     private void reportProgress(boolean moved) {

@@ -46,10 +46,6 @@ public final class StreamReader extends LosslessReader {
         // [commit] acquires the header and body, as Ring.stamp does.
         long stamp = memory.getLongVolatile(memory.at(cell));
         if (Stamp.isOlder(stamp, ready) && at >= ring.overtaken()) {
-            if (at != noted) {
-                // An error may have ended the last poll before it had stored the cursor.
-                report();
-            }
             noteRead(true);
             return 0;
         }
@@ -88,6 +84,15 @@ public final class StreamReader extends LosslessReader {
         }
         noteRead(true);
         return 0;
+    }
+
+    @Override
+    void caughtUp() {
+        if (position != cursor) {
+            // An error ended the last poll before it had stored the cursor.
+            report();
+        }
+        super.caughtUp();
     }
 
     @Override

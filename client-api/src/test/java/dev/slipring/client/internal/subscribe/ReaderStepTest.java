@@ -53,7 +53,7 @@ class ReaderStepTest extends StepScenarios {
     }
 
     @Test
-    void nextPollStoresTheCursorAfterAnErrorAtAnyStep() {
+    void nextPollOrWaitStoresTheCursorAfterAnErrorAtAnyStep() {
         explore(() -> {
             StepProcess process = world.actor();
             Reader reader = process.subscribe(maybe("durable") ? durable("name") : lossless());
@@ -73,11 +73,21 @@ class ReaderStepTest extends StepScenarios {
             thread.finish();
             process.setHook(null);
 
-            reader.poll(message -> {}, 1);
+            if (!maybe("in a wait set") || isReadyInAWaitSet(reader)) {
+                reader.poll(message -> {}, 1);
+            }
 
             assertThat(world.others.topic.ring.gates().lowest()).isOne();
             reader.close();
         });
+    }
+
+    private static boolean isReadyInAWaitSet(Reader reader) {
+        try (Sleeper sleeper = new Sleeper(reader)) {
+            return sleeper.await(0);
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
+        }
     }
 
     private SubscriptionOptions startOf(SubscriptionOptions options) {
