@@ -132,6 +132,18 @@ class WriteBackTest extends StepScenarios {
                 .isEqualTo(STREAMED * (1 + length / 64));
     }
 
+    @ParameterizedTest
+    @CsvSource({"1024, 64", "64, 64", "64, 128"})
+    void longRecordIsLeftAloneWhileHalfOfTheTopicIsUnread(int cells, int pages) {
+        int length = StepWorld.PAGE;
+        TopicOptions topic = ROOMY.cells(cells).arenaBytes((long) pages * length);
+
+        int lines = linesWrittenBack(topic, lossless(), stream(length, message -> message.text()));
+
+        // The last 32 are half of the cells or of the arena. A look at tail serves the next few records too.
+        assertThat((lines - STREAMED) / (length / 64)).isBetween(32 - pages / 32, 32);
+    }
+
     @Test
     void recordThatWouldLeaveTheCacheIsLeftAlone() {
         int[] batch = new int[WriteBack.MAX_RECORD_BYTES / 1000 + 1];
