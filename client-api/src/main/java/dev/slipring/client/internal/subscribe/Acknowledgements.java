@@ -58,9 +58,13 @@ final class Acknowledgements {
         handled.setRelease(mark(position, index));
     }
 
-    /** The polling thread does what acknowledgements could not, since they came before its handler returned. */
-    void polled() {
-        if (handled.getPlain() != stored.get()) {
+    /**
+     * The polling thread does what acknowledgements could not, since they came before its handler returned.
+     *
+     * @param moved whether its position has changed since this last returned normally
+     */
+    void polled(boolean moved) {
+        if (moved || handled.getPlain() != stored.get()) {
             VarHandle.fullFence();
             store();
         }

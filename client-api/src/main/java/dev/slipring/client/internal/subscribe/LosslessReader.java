@@ -32,7 +32,7 @@ public class LosslessReader extends OrderedReader {
 
     long unreportedBytes;
 
-    /** The position of the last {@link #report} that ran to its end. */
+    /** The position at the last {@link #report} or {@link #polled} that ran to its end. */
     long cursor;
 
     private int cursorIndex;
@@ -90,6 +90,10 @@ public class LosslessReader extends OrderedReader {
 
     @Override
     void caughtUp() {
+        if (manual != null && position != cursor) {
+            // An error ended the last poll before it had stored the cursor.
+            polled();
+        }
         writeBack.caughtUp(position);
     }
 
@@ -125,7 +129,8 @@ public class LosslessReader extends OrderedReader {
             report();
         } else {
             manual.passed(position, index());
-            manual.polled();
+            manual.polled(position != cursor);
+            cursor = position;
         }
     }
 

@@ -63,7 +63,7 @@ abstract class OrderedReader extends Reader {
     /** Called when a poll has opened the entry at {@link #position}. */
     void reached() {}
 
-    /** Called when a poll has found nothing more. */
+    /** Called when a poll, or the look of a thread that waits, has found nothing more. */
     void caughtUp() {}
 
     /** Called before each message is given to the handler. */

@@ -12,6 +12,7 @@ import static dev.slipring.client.internal.steps.StepWorld.SMALL;
 import static dev.slipring.client.internal.steps.StepWorld.unless;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.slipring.client.MessageHandler;
 import dev.slipring.client.Publisher;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.SubscriptionOptions;
@@ -56,30 +57,61 @@ class ReaderStepTest extends StepScenarios {
     void nextPollOrWaitStoresTheCursorAfterAnErrorAtAnyStep() {
         explore(() -> {
             StepProcess process = world.actor();
-            Reader reader = process.subscribe(maybe("durable") ? durable("name") : lossless());
+            SubscriptionOptions options = maybe("durable") ? durable("name") : lossless();
+            boolean manual = maybe("acknowledges by hand");
+            Reader reader = process.subscribe(manual ? options.manualAcknowledge() : options);
+            MessageHandler handler = manual ? message -> reader.acknowledge(1) : message -> {};
             world.publish(INLINE);
-            StepThread thread = world.thread(process, () -> {
-                try {
-                    reader.poll(message -> {}, 1);
-                } catch (StackOverflowError expected) {
-                    // The message may be delivered again.
-                }
-            });
-            advance(thread);
-            process.setHook(afterStore -> {
-                process.setHook(null);
-                throw new StackOverflowError();
-            });
-            thread.finish();
-            process.setHook(null);
+            failAtAnyStep(process, () -> reader.poll(handler, 1));
 
             if (!maybe("in a wait set") || isReadyInAWaitSet(reader)) {
-                reader.poll(message -> {}, 1);
+                reader.poll(handler, 1);
             }
 
             assertThat(world.others.topic.ring.gates().lowest()).isOne();
             reader.close();
         });
+    }
+
+    @Test
+    void progressInTheNextBatchIsStoredAfterAnErrorAtAnyStep() {
+        explore(() -> {
+            StepProcess process = world.actor();
+            Reader reader = process.subscribe(durable("name"));
+            world.publish(8, 8, 8);
+            world.publish(8, 8, 8);
+            reader.poll(message -> {}, 2);
+            failAtAnyStep(process, () -> reader.poll(message -> {}, 1));
+            if (reader.position() == 0) {
+                reader.poll(message -> {}, 1);
+            }
+            reader.poll(message -> {}, 1);
+            reader.close();
+
+            List<Integer> indexes = new ArrayList<>();
+            Reader resumed = process.subscribe(durable("name"));
+            resumed.poll(message -> indexes.add(message.batchIndex()), CELLS);
+            resumed.close();
+
+            assertThat(indexes).containsExactly(1, 2);
+        });
+    }
+
+    private void failAtAnyStep(StepProcess process, Runnable poll) {
+        StepThread thread = world.thread(process, () -> {
+            try {
+                poll.run();
+            } catch (StackOverflowError expected) {
+                // The message may be delivered again.
+            }
+        });
+        advance(thread);
+        process.setHook(afterStore -> {
+            process.setHook(null);
+            throw new StackOverflowError();
+        });
+        thread.finish();
+        process.setHook(null);
     }
 
     private static boolean isReadyInAWaitSet(Reader reader) {
