@@ -155,7 +155,7 @@ public final class SubscriptionOptions {
     }
 
     /**
-     * Sets whether a lossless or durable reader of a stream stores to each cache line that it reads, which it does by
+     * Sets whether a lossless or durable reader of a stream stores to the cache lines that it reads, which it does by
      * default. It stores what is there already. Between cores that share no cache, it can make publishing several times
      * faster.
      */

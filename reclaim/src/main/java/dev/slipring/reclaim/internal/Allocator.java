@@ -133,6 +133,7 @@ public final class Allocator {
     /** Finds room for a record that does not go into the current page. */
     private boolean open(int bytes) {
         if (keepsPage) {
+            // In this order, a stack overflow in the call leaves the page kept, and not owned for ever.
             release();
             keepsPage = false;
         }

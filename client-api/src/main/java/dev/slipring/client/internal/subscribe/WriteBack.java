@@ -50,7 +50,7 @@ final class WriteBack {
 
     private long until;
 
-    /** Whether the last look at tail found half of the topic unread, and for how many more bytes that counts. */
+    /** Whether half of the topic seemed unread at the last look at tail, and for how many more bytes that counts. */
     private boolean lagging;
 
     private long bytesUntilLook;

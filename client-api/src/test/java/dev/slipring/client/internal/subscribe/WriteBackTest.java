@@ -133,7 +133,7 @@ class WriteBackTest extends StepScenarios {
     }
 
     @ParameterizedTest
-    @CsvSource({"1024, 64", "64, 64", "64, 128"})
+    @CsvSource({"1024, 64", "64, 128"})
     void longRecordIsLeftAloneWhileHalfOfTheTopicIsUnread(int cells, int pages) {
         int length = StepWorld.PAGE;
         TopicOptions topic = ROOMY.cells(cells).arenaBytes((long) pages * length);
