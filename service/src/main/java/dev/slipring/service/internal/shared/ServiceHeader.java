@@ -6,7 +6,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
+import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.AtomicBuffer;
 
 /**
  * The words that make a topic a service, in the topic's header. A plain topic has zeros there.
@@ -16,13 +18,13 @@ import org.agrona.DirectBuffer;
  * </pre>
  */
 public final class ServiceHeader {
-    static final int IDEMPOTENT = 2584;
     static final int CALLERS = 2592;
     static final int SERVERS = 2600;
 
     private static final int START = 2560;
     private static final int VERSION = 2568;
     private static final int MAX_LENGTH = 2576;
+    private static final int IDEMPOTENT = 2584;
 
     /** "SLIPSERV" */
     private static final long MAGIC = 0x5652455350494C53L;
@@ -46,6 +48,16 @@ public final class ServiceHeader {
 
     public static boolean isIdempotent(DirectBuffer topic) {
         return topic.getLong(IDEMPOTENT) != 0;
+    }
+
+    /** Notes what a new server declares. Returns false, and changes nothing, if running ones declared otherwise. */
+    static boolean declare(AtomicBuffer topic, boolean idempotent, BooleanSupplier hasServer) {
+        // In this order: a server declares before it can be seen to run, so the word is no older than its declaration.
+        if (hasServer.getAsBoolean() && (topic.getLongVolatile(IDEMPOTENT) != 0) != idempotent) {
+            return false;
+        }
+        topic.putLongVolatile(IDEMPOTENT, idempotent ? 1 : 0);
+        return true;
     }
 
     /** Checks a service's header, and returns the layout of its callers' files. */

@@ -134,16 +134,12 @@ public final class ServiceTopic implements AutoCloseable {
      * can both pass, so each call goes by the server that took it.
      */
     public void declare(boolean idempotent) {
-        topic.call(() -> {
-            if (ServiceHeader.isIdempotent(shared.buffer) != idempotent && hasServer()) {
-                throw failure(
-                        Reason.ALREADY_EXISTS,
-                        "has running servers that declared it " + (idempotent ? "not " : "")
-                                + "idempotent. Start this one as they were, or stop them first.");
-            }
-            shared.buffer.putLongVolatile(ServiceHeader.IDEMPOTENT, idempotent ? 1 : 0);
-            return idempotent;
-        });
+        if (!topic.call(() -> ServiceHeader.declare(shared.buffer, idempotent, this::hasServer))) {
+            throw failure(
+                    Reason.ALREADY_EXISTS,
+                    "has running servers that declared it " + (idempotent ? "not " : "")
+                            + "idempotent. Start this one as they were, or stop them first.");
+        }
     }
 
     /** Checks the length of a request or reply. */
