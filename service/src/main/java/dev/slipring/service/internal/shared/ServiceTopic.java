@@ -15,6 +15,7 @@ import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.tables.SharedTopic;
 import dev.slipring.service.ServiceOptions;
 import java.nio.file.Path;
+import java.util.function.IntPredicate;
 
 /** The topic that carries a service's calls, and what its lock file says of who is alive. Thread-safe. */
 public final class ServiceTopic implements AutoCloseable {
@@ -119,14 +120,25 @@ public final class ServiceTopic implements AutoCloseable {
 
     /** Asks the kernel whether any server is alive. */
     public boolean hasServer() {
-        return topic.call(() -> {
-            for (int client = shared.layout.firstSubscriber(); client <= shared.layout.clients(); client++) {
-                if (shared.clients.kind(client) == SubscriptionOptions.Kind.GROUP && !shared.recovery.recover(client)) {
+        return topic.call(() -> anySeat(
+                shared.layout.firstSubscriber(),
+                shared.layout.clients(),
+                client -> shared.clients.kind(client) == SubscriptionOptions.Kind.GROUP
+                        && !shared.recovery.recover(client)));
+    }
+
+    /**
+     * Goes round twice: in a rolling restart, a server can start behind the search and the old one stop ahead of it.
+     */
+    static boolean anySeat(int first, int last, IntPredicate hasServer) {
+        for (int round = 0; round < 2; round++) {
+            for (int client = first; client <= last; client++) {
+                if (hasServer.test(client)) {
                     return true;
                 }
             }
-            return false;
-        });
+        }
+        return false;
     }
 
     /**
