@@ -15,7 +15,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.util.List;
 import org.agrona.IoUtil;
 import org.junit.jupiter.api.Test;
 
@@ -23,15 +22,7 @@ class FileSystemTest extends ProcessTest {
     @Test
     void fullFileSystemIsAnErrorAtCreationAndNoFaultLater() throws Exception {
         Path mount = Files.createDirectory(root.resolve("mount"));
-        List<String> onSmallTmpfs = List.of(
-                "unshare",
-                "--mount",
-                "sh",
-                "-c",
-                "mount -t tmpfs -o size=1m small \"$0\" && exec \"$@\"",
-                mount.toString());
-        require("a mount namespace", onSmallTmpfs);
-        Remote user = puppetUnder(onSmallTmpfs, mount).run("broker");
+        Remote user = puppetUnder(onTmpfs("1m", mount), mount).run("broker");
         int needed = new TopicLayout(SMALL.arenaBytes(2 << 20)).fileBytes();
         assertThat(user.ask("create big 2048"))
                 .startsWith("NO_SPACE cannot create topic 'big'")

@@ -93,6 +93,14 @@ abstract class ProcessTest {
         return start(new ProcessBuilder(command));
     }
 
+    /** Returns a wrapper under which a command alone sees a file system of some size at a directory. */
+    static List<String> onTmpfs(String size, Path mount) throws InterruptedException {
+        String script = "mount -t tmpfs -o size=" + size + " small \"$0\" && exec \"$@\"";
+        List<String> wrapper = List.of("unshare", "--mount", "sh", "-c", script, mount.toString());
+        require("a mount namespace", wrapper);
+        return wrapper;
+    }
+
     Remote start(ProcessBuilder builder) throws IOException {
         Child child = Child.start(builder);
         children.add(child);

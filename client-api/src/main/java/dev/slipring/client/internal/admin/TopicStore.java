@@ -15,14 +15,12 @@ import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.os.Access;
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileSystemLimits;
-import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.os.Platform;
 import dev.slipring.client.internal.rebuild.Formats;
 import dev.slipring.client.internal.rebuild.Rebuild;
 import dev.slipring.client.internal.support.CheckReport;
 import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.RebuildReport;
-import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.wake.StepAside;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -32,17 +30,11 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.UnaryOperator;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A directory of topics as brokers and tools see it. Any number of processes may do so at once. Thread-safe. */
 public final class TopicStore {
-    /** How long to wait for the JVM to unmap what it has collected. */
-    private static final int UNMAP_WAITS = 200;
-
-    private static final long UNMAP_WAIT_NANOS = 5_000_000;
-
     private final TopicDirectory directory;
     private final Tidier tidier;
 
@@ -144,33 +136,45 @@ public final class TopicStore {
     public boolean create(String name, TopicOptions options, Sharing sharing, Draft.Content extra) {
         Path path = directory.topicPath(name);
         TopicHeader header = new TopicHeader(ThreadLocalRandom.current().nextLong(), new TopicLayout(options));
-        int bytes = header.layout().fileBytes();
         if (directory.checkSafe() && Files.exists(path)) {
             return false;
         }
         prepareDirectory(sharing);
         tidier.tidyNowAndThen();
-        try {
-            if (!makeRoom(bytes)) {
-                return failUnlessCreated(name, bytes);
-            }
-            boolean created = Draft.create(path, sharing.access, channel -> {
-                Draft.reserve(channel, bytes);
-                for (ByteBuffer encoded = header.encode(); encoded.hasRemaining(); ) {
-                    channel.write(encoded, encoded.position());
+        Room room = new Room(directory, tidier, header.layout().fileBytes());
+        while (true) {
+            try {
+                if (room.make()) {
+                    return write(name, header, sharing, extra);
                 }
-                extra.writeTo(channel);
-            });
-            if (created && FileSystemLimits.isSticky(directory.path())) {
-                createLockFile(name);
+            } catch (IOException e) {
+                if (!room.explains(e)) {
+                    throw TopicFile.failure("create topic '" + name + "'", directory.path(), e);
+                }
             }
-            return created;
-        } catch (IOException e) {
-            if (freeBytes() < bytes || String.valueOf(e.getMessage()).contains("No space left")) {
-                return failUnlessCreated(name, bytes);
+            // A rival's copy of the same topic may be what took the space.
+            boolean worthATry = room.outwaitRivals();
+            if (Files.exists(path)) {
+                return false;
             }
-            throw TopicFile.failure("create topic '" + name + "'", directory.path(), e);
+            if (!worthATry) {
+                throw room.refusal(name);
+            }
         }
+    }
+
+    private boolean write(String name, TopicHeader header, Sharing sharing, Draft.Content extra) throws IOException {
+        boolean created = Draft.create(directory.topicPath(name), sharing.access, channel -> {
+            Draft.reserve(channel, header.layout().fileBytes());
+            for (ByteBuffer encoded = header.encode(); encoded.hasRemaining(); ) {
+                channel.write(encoded, encoded.position());
+            }
+            extra.writeTo(channel);
+        });
+        if (created && FileSystemLimits.isSticky(directory.path())) {
+            createLockFile(name);
+        }
+        return created;
     }
 
     /** In a sticky directory we could not delete the one that another user would make on attaching. */
@@ -182,25 +186,12 @@ public final class TopicStore {
         }
     }
 
-    /** Returns whether there is room, if need be after freeing abandoned drafts and deleted topics. */
-    private boolean makeRoom(int bytes) {
-        if (freeBytes() >= bytes) {
-            return true;
-        }
-        tidier.tidy();
-        if (freeBytes() < bytes && Mapping.collectEscaped()) {
-            for (int wait = 0; wait < UNMAP_WAITS && freeBytes() < bytes; wait++) {
-                LockSupport.parkNanos(UNMAP_WAIT_NANOS);
-            }
-        }
-        return freeBytes() >= bytes;
-    }
-
     /** Creates the directory if it is missing. One that holds anything is never opened to more users. */
     public void prepareDirectory(Sharing sharing) {
         Access access = sharing.access;
         try {
-            if (access.wouldWiden(directory.path()) && !directory.fileNames().isEmpty()) {
+            // Asked twice: a rival may open the directory to the group, and then put something there.
+            if (access.wouldWiden(path()) && !directory.fileNames().isEmpty() && access.wouldWiden(path())) {
                 throw new SlipringException(
                         Reason.ACCESS_DENIED,
                         "cannot share topics in " + directory.path() + ": the group may not write to that directory."
@@ -212,35 +203,6 @@ public final class TopicStore {
             throw Failures.of("create the directory " + directory.path(), e);
         }
         directory.checkSafe();
-    }
-
-    /** A rival's copy of the same topic may be what took the space. */
-    private boolean failUnlessCreated(String name, int bytes) {
-        if (Files.exists(directory.topicPath(name))) {
-            return false;
-        }
-        String unfit = FileSystemLimits.whyUnfit(directory.path());
-        if (unfit != null) {
-            throw new SlipringException(Reason.IO, "cannot create topic '" + name + "': " + unfit);
-        }
-        long free = freeBytes();
-        if (free >= bytes) {
-            throw new SlipringException(
-                    Reason.NO_SPACE,
-                    "cannot create topic '" + name + "': " + directory.path() + " took no file of "
-                            + Sizes.format(bytes) + ", though it reports room for one. It is out of inodes (see df -i)"
-                            + " or of memory, or another process was filling it.");
-        }
-        throw new SlipringException(
-                Reason.NO_SPACE,
-                "cannot create topic '" + name + "': it needs " + Sizes.format(bytes) + " (" + bytes + " bytes) and "
-                        + directory.path() + " has " + Sizes.format(free) + " (" + free + " bytes) free.\n"
-                        + "Use a smaller --arena or fewer --cells, another --dir, or a larger --shm-size for the"
-                        + " container.");
-    }
-
-    private long freeBytes() {
-        return FileSystemLimits.freeBytes(directory.path());
     }
 
     /**

@@ -89,7 +89,8 @@ public final class Access {
             Files.createDirectories(directory, PosixFilePermissions.asFileAttribute(ownerOnly));
         }
         if (group == null) {
-            if (missing) {
+            // Only to undo a umask: a rival may have opened the directory to a group by now.
+            if (missing && !Files.getPosixFilePermissions(directory).containsAll(ownerOnly)) {
                 apply(directory, ownerOnly);
             }
         } else if (!admits(directory, group)) {
