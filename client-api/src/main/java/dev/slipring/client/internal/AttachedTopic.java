@@ -53,7 +53,7 @@ public final class AttachedTopic implements Topic {
      */
     public static AttachedTopic attach(
             TopicDirectory directory, String name, Duration patience, Consumer<Topic> onClose) {
-        return new AttachedTopic(Attachment.of(Formats.openForWriting(directory, name, patience)), onClose);
+        return new AttachedTopic(Attachment.of(() -> Formats.openForWriting(directory, name, patience)), onClose);
     }
 
     /** Returns the shared structures, which may be used inside a {@link #call} or a client. */

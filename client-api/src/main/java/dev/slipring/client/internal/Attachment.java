@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  * whether it has been closed or its file has gone. Thread-safe.
  */
 final class Attachment {
+    private static final int MAX_OPENINGS = 20;
+
     final SharedTopic shared;
 
     private final TopicFile file;
@@ -43,8 +45,22 @@ final class Attachment {
         this.shared = new SharedTopic(file, lock, new SocketSignals(Housekeeper::hurry));
     }
 
+    /** Opens a topic's file, and does so again if a rebuild replaces it before its lock file has been reached. */
+    static Attachment of(Supplier<TopicFile> opener) {
+        for (int attempt = 1; ; attempt++) {
+            TopicFile file = opener.get();
+            try {
+                return of(file);
+            } catch (SlipringException e) {
+                if (e.reason() != Reason.NOT_FOUND || attempt == MAX_OPENINGS) {
+                    throw e;
+                }
+            }
+        }
+    }
+
     /** Takes over an open file, and closes it if that fails. */
-    static Attachment of(TopicFile file) {
+    private static Attachment of(TopicFile file) {
         TopicLock lock = null;
         try {
             lock = file.openLock();
@@ -110,12 +126,21 @@ final class Attachment {
 
     /** A rebuilder holds every seat, which must not pass for a full table. */
     private <T> T takeSeat(Supplier<T> opener) {
-        try {
-            return opener.get();
-        } catch (SlipringException e) {
-            boolean rebuilding = e.reason() == Reason.LIMIT_REACHED && lock.isAlive(TopicLock.REPLACER);
-            checkFile();
-            throw rebuilding ? shared.failure(Reason.IN_USE, "is being resized. Attach again when that is done.") : e;
+        for (boolean again = false; ; again = true) {
+            try {
+                return opener.get();
+            } catch (SlipringException e) {
+                boolean full = e.reason() == Reason.LIMIT_REACHED;
+                boolean rebuilding = full && lock.isAlive(TopicLock.REPLACER);
+                checkFile();
+                if (rebuilding) {
+                    throw shared.failure(Reason.IN_USE, "is being resized. Attach again when that is done.");
+                }
+                // The first time, a rebuilder may have given up or died just now.
+                if (!full || again) {
+                    throw e;
+                }
+            }
         }
     }
 

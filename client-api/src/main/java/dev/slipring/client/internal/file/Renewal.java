@@ -33,7 +33,8 @@ final class Renewal {
     /** Returns whether the name now leads elsewhere, so that the caller must open it again. */
     static boolean renewIfNeeded(TopicFile file) throws IOException {
         SideFiles files = file.sideFiles();
-        if (!file.isRetired() && !TopicLock.isLost(file.identity(), files, file.mapping())) {
+        // In this order: a lock file that passes for the lost one is made only after the file has been retired.
+        if (!TopicLock.isLost(file.identity(), files, file.mapping()) && !file.isRetired()) {
             return false;
         }
         if (!file.isInPlace()) {

@@ -132,7 +132,7 @@ public final class Joiner {
             }
             // [member] pairs with enter.
             for (int client = topic.layout.firstSubscriber(); client <= topic.layout.clients(); client++) {
-                if (topic.clients.isMember(client, row.slot()) && !topic.recovery.recover(client)) {
+                if (isLiveMember(client, row.slot())) {
                     throw inUse(row, client);
                 }
             }
@@ -141,6 +141,13 @@ public final class Joiner {
                 return;
             }
         }
+    }
+
+    /** Looks twice, since the live client may be a stranger that has taken a dead member's seat. */
+    private boolean isLiveMember(int client, int slot) {
+        return topic.clients.isMember(client, slot)
+                && !topic.recovery.recover(client)
+                && topic.clients.isMember(client, slot);
     }
 
     private SlipringException inUse(Row row, int client) {

@@ -74,6 +74,23 @@ class NameStepTest extends StepScenarios {
     }
 
     @Test
+    void deletionIsNotRefusedForAStrangerInADeadUsersSeat() {
+        explore(() -> {
+            StepProcess user = world.actor();
+            user.subscribe(maybe("group") ? group("name") : durable("name"));
+            user.kill();
+            StepProcess deleter = world.actor();
+
+            pause(deleter, () -> StepWorld.delete(deleter, "name"), () -> {
+                world.others.topic.recovery.recoverAll();
+                world.follow(world.others.subscribe(durable("other")));
+            });
+
+            assertThat(names()).containsExactly("other");
+        });
+    }
+
+    @Test
     void lateDeleterSparesTheSlotsAndLeasesOfOtherNames() {
         explore(() -> {
             Reader quitter = world.others.subscribe(group("old"));
