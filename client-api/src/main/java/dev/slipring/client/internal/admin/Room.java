@@ -3,7 +3,6 @@ package dev.slipring.client.internal.admin;
 import dev.slipring.client.SlipringException;
 import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.file.TopicDirectory;
-import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileSystemLimits;
 import dev.slipring.client.internal.os.Mapping;
 import dev.slipring.client.internal.support.Sizes;
@@ -41,7 +40,7 @@ final class Room {
         if (freeBytes() >= bytes) {
             return true;
         }
-        tidier.tidy();
+        tidier.freeSpace();
         if (freeBytes() < bytes && Mapping.collectEscaped()) {
             for (int pause = 0; pause < UNMAP_PAUSES && freeBytes() < bytes; pause++) {
                 LockSupport.parkNanos(PAUSE_NANOS);
@@ -57,21 +56,19 @@ final class Room {
 
     /** Waits while others are filling drafts, and returns whether another try could end differently. */
     boolean outwaitRivals() {
-        long before = freeBytes();
         // Two can each take half, and both fail. A random pause lets one go first.
         LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(PAUSE_NANOS, 5 * PAUSE_NANOS));
         boolean waited = false;
-        while (isPatient() && directory.fileNames().stream().anyMatch(Draft::isDraft)) {
+        while (isPatient() && tidier.lookAtDrafts()) {
             waited = true;
             LockSupport.parkNanos(PAUSE_NANOS);
         }
-        // A draft that was tidied away while still empty has no name, and shows only in what is free.
-        long after = freeBytes();
-        return (waited || after != before || after >= bytes) && isPatient() && ++tries < MAX_TRIES;
+        return (waited || freeBytes() >= bytes || tidier.lookAtDrafts()) && isPatient() && ++tries < MAX_TRIES;
     }
 
     private boolean isPatient() {
-        return System.nanoTime() - startNanos < PATIENCE_NANOS;
+        return System.nanoTime() - startNanos < PATIENCE_NANOS
+                && !Thread.currentThread().isInterrupted();
     }
 
     SlipringException refusal(String name) {

@@ -57,7 +57,7 @@ final class Tidier {
             topics += TopicDirectory.topicOf(file) != null ? 1 : 0;
             locks += SideFiles.keyOf(file) != null && SideFiles.isLock(file) ? 1 : 0;
         }
-        deleteDrafts(files);
+        deleteDrafts(files, true);
         if (topics <= FEW_TOPICS || locks > topics) {
             deleteOrphans(files);
         }
@@ -65,15 +65,33 @@ final class Tidier {
 
     void tidy() {
         List<String> files = directory.fileNames();
-        deleteDrafts(files);
+        deleteDrafts(files, false);
         deleteOrphans(files);
     }
 
-    private void deleteDrafts(List<String> files) {
+    /** Deletes all that takes up space. */
+    void freeSpace() {
+        List<String> files = directory.fileNames();
+        deleteDrafts(files, true);
+        deleteOrphans(files);
+    }
+
+    /** Deletes abandoned drafts, and returns whether there were any drafts at all. */
+    boolean lookAtDrafts() {
+        List<String> files = directory.fileNames();
+        deleteDrafts(files, true);
+        return files.stream().anyMatch(Draft::isDraft);
+    }
+
+    /** A draft that loses its name just as it is begun is filled all the same, and nobody sees what takes the space. */
+    private void deleteDrafts(List<String> files, boolean sparesNew) {
         for (String file : files) {
             try {
                 if (Draft.isDraft(file)) {
-                    Draft.deleteIfAbandoned(directory.path().resolve(file));
+                    Path draft = directory.path().resolve(file);
+                    if (!sparesNew || !Draft.isJustBegun(draft)) {
+                        Draft.deleteIfAbandoned(draft);
+                    }
                 }
             } catch (IOException e) {
                 // Gone already, or another user's. Either way it harms nobody.

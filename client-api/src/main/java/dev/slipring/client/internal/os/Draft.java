@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class Draft {
     private static final String PREFIX = ".draft-";
     private static final int ATTEMPTS = 20;
+    private static final long BEGINNING_MILLIS = 60_000;
 
     private static @Nullable ByteBuffer sharedZeros;
 
@@ -98,6 +99,13 @@ public final class Draft {
 
     public static boolean isDraft(String fileName) {
         return fileName.startsWith(PREFIX);
+    }
+
+    /** Returns whether a draft is still empty, and so new that its maker is probably about to fill it. */
+    public static boolean isJustBegun(Path draft) throws IOException {
+        BasicFileAttributes file = Files.readAttributes(draft, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+        long ageMillis = System.currentTimeMillis() - file.lastModifiedTime().toMillis();
+        return file.isRegularFile() && file.size() == 0 && Math.abs(ageMillis) < BEGINNING_MILLIS;
     }
 
     /** Deletes a draft unless its maker is still writing it. */
