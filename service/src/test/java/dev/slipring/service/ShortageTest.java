@@ -5,6 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
+import dev.slipring.client.Slipring;
 import dev.slipring.client.SlipringException;
 import dev.slipring.testing.Await;
 import dev.slipring.testing.Child;
@@ -18,6 +22,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.LoggerFactory;
 
 /** Calls end, and threads go on, when the heap, the address space or the file system runs out. */
 class ShortageTest extends ServiceFixture {
@@ -108,6 +115,34 @@ class ShortageTest extends ServiceFixture {
                 () -> files().stream().filter(file -> file.endsWith(".calls")).count() == 1);
         server.writeLine("");
         assertThat(server.readLine()).isEqualTo("0");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void serverOutlastsAFullHeapThatTheJdkMayReportAsAnInternalError(boolean wrapped) throws Exception {
+        AtomicBoolean thrown = new AtomicBoolean();
+        AppenderBase<ILoggingEvent> failing = new AppenderBase<>() {
+            @Override
+            protected void append(ILoggingEvent event) {
+                thrown.set(true);
+                Error full = new OutOfMemoryError("as when the heap is full");
+                throw wrapped ? new InternalError(full) : full;
+            }
+        };
+        Logger log = (Logger) LoggerFactory.getLogger("dev.slipring.service.internal.serve.Dispatcher");
+        Service service = open();
+        service.serve(ECHO);
+        failing.start();
+        log.addAppender(failing);
+        try (Slipring slipring = Slipring.connect(directory)) {
+            // The server's thread complains of a message that is no call.
+            slipring.attach(NAME).publisher().publish(0, new byte[1], LONG);
+            Await.until("the error", thrown::get);
+
+            assertThat(call(service.caller(), "next")).isEqualTo("next");
+        } finally {
+            log.detachAppender(failing);
+        }
     }
 
     @Test

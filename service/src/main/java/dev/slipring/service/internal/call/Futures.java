@@ -79,6 +79,12 @@ final class Futures {
                     // Left over by an action. Only closing ends this thread.
                 } catch (OutOfMemoryError e) {
                     LockSupport.parkNanos(QUEUE_NANOS);
+                } catch (InternalError e) {
+                    // The JDK wraps a lack of heap in this while it links code. No helper could be loaded now.
+                    if (!(e.getCause() instanceof OutOfMemoryError)) {
+                        throw e;
+                    }
+                    LockSupport.parkNanos(QUEUE_NANOS);
                 }
             }
         } catch (RuntimeException e) {

@@ -89,6 +89,12 @@ public final class GroupServer implements Server {
                 } catch (OutOfMemoryError e) {
                     // A call that was taken has been answered, and the group has any other envelope back.
                     LockSupport.parkNanos(HEAP_RETRY_NANOS);
+                } catch (InternalError e) {
+                    // The JDK wraps a lack of heap in this while it links code. No helper could be loaded now.
+                    if (!(e.getCause() instanceof OutOfMemoryError)) {
+                        throw e;
+                    }
+                    LockSupport.parkNanos(HEAP_RETRY_NANOS);
                 }
             }
         } catch (RuntimeException e) {
