@@ -5,6 +5,7 @@ import dev.slipring.client.SlipringException.Reason;
 import dev.slipring.client.internal.file.TopicDirectory;
 import dev.slipring.client.internal.os.FileSystemLimits;
 import dev.slipring.client.internal.os.Mapping;
+import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.Sizes;
 import java.io.IOException;
 import java.util.concurrent.ThreadLocalRandom;
@@ -51,7 +52,7 @@ final class Room {
 
     /** Returns whether a lack of room is why the file could not be written. */
     boolean explains(IOException failure) {
-        return freeBytes() < bytes || String.valueOf(failure.getMessage()).contains("No space left");
+        return freeBytes() < bytes || Failures.isNoSpace(failure);
     }
 
     /** Waits while others are filling drafts, and returns whether another try could end differently. */

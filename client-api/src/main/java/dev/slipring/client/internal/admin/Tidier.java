@@ -64,15 +64,17 @@ final class Tidier {
     }
 
     void tidy() {
-        List<String> files = directory.fileNames();
-        deleteDrafts(files, false);
-        deleteOrphans(files);
+        deleteLeftovers(false);
     }
 
     /** Deletes all that takes up space. */
     void freeSpace() {
+        deleteLeftovers(true);
+    }
+
+    private void deleteLeftovers(boolean sparesNew) {
         List<String> files = directory.fileNames();
-        deleteDrafts(files, true);
+        deleteDrafts(files, sparesNew);
         deleteOrphans(files);
     }
 

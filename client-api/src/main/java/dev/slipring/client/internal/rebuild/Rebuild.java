@@ -11,6 +11,7 @@ import dev.slipring.client.internal.file.TopicLock;
 import dev.slipring.client.internal.os.Draft;
 import dev.slipring.client.internal.os.FileSystemLimits;
 import dev.slipring.client.internal.os.Mapping;
+import dev.slipring.client.internal.support.Failures;
 import dev.slipring.client.internal.support.RebuildReport;
 import dev.slipring.client.internal.support.Sizes;
 import dev.slipring.client.internal.tables.SharedTopic;
@@ -171,7 +172,7 @@ public final class Rebuild {
                         throw e;
                     }
                 } catch (IOException e) {
-                    if (String.valueOf(e.getMessage()).contains("No space left")) {
+                    if (Failures.isNoSpace(e)) {
                         throw noRoom(plan);
                     }
                     throw e;

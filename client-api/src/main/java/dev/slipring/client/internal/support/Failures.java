@@ -11,12 +11,19 @@ import java.nio.file.NotDirectoryException;
 
 /** Turns the JDK's I/O exceptions, whose messages are often a bare path, into ones that give the cause. */
 public final class Failures {
+    /** The JDK has no exception for a full file system, only a message that contains this. */
+    public static final String NO_SPACE = "No space left";
+
     private Failures() {}
 
     /** {@code action} completes "cannot ...". */
     public static SlipringException of(String action, IOException e) {
         Reason reason = e instanceof AccessDeniedException ? Reason.ACCESS_DENIED : Reason.IO;
         return new SlipringException(reason, "cannot " + action + ": " + cause(e), e);
+    }
+
+    public static boolean isNoSpace(IOException e) {
+        return String.valueOf(e.getMessage()).contains(NO_SPACE);
     }
 
     private static String cause(IOException e) {

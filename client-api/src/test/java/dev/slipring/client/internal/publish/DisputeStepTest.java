@@ -249,12 +249,7 @@ class DisputeStepTest extends StepScenarios {
                 verdicts.add(ring.settle(0));
                 advance(thread);
             }
-            process.setHook(afterStore -> {
-                process.setHook(null);
-                throw new StackOverflowError();
-            });
-            thread.finish();
-            process.setHook(null);
+            thread.finishWithError();
         });
     }
 

@@ -86,6 +86,16 @@ public final class StepThread {
         runUntil(() -> false);
     }
 
+    /** Runs to the end, with a {@link StackOverflowError} thrown at the next step if there is one. */
+    public void finishWithError() {
+        process.setHook(afterStore -> {
+            process.setHook(null);
+            throw new StackOverflowError();
+        });
+        finish();
+        process.setHook(null);
+    }
+
     /** Kills the whole process, and unwinds this thread. */
     public void kill() {
         process.kill();

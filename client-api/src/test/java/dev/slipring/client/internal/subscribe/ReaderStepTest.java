@@ -106,12 +106,7 @@ class ReaderStepTest extends StepScenarios {
             }
         });
         advance(thread);
-        process.setHook(afterStore -> {
-            process.setHook(null);
-            throw new StackOverflowError();
-        });
-        thread.finish();
-        process.setHook(null);
+        thread.finishWithError();
     }
 
     private static boolean isReadyInAWaitSet(Reader reader) {

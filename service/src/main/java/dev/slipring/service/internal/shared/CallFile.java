@@ -33,7 +33,6 @@ public final class CallFile {
     /** "SLIPCAL1" */
     private static final long MAGIC = 0x314C414350494C53L;
 
-    private static final String NO_SPACE = "No space left";
     private static final int REPLY_LENGTH = 8;
     private static final int REPLY_STATUS = 12;
     private static final int RESERVED = 8;
@@ -155,7 +154,7 @@ public final class CallFile {
     }
 
     private static SlipringException failure(String action, IOException e) {
-        return String.valueOf(e.getMessage()).contains(NO_SPACE)
+        return Failures.isNoSpace(e)
                 ? new SlipringException(
                         Reason.NO_SPACE,
                         "cannot " + action + ": the file system is full. Keep fewer long calls in flight, or give the"
@@ -187,7 +186,7 @@ public final class CallFile {
         try {
             // A write that fails keeps what it has taken, which would leave the other callers nothing.
             if (!roomy && !hasRoom(needed - reserved)) {
-                throw new IOException(NO_SPACE);
+                throw new IOException(Failures.NO_SPACE);
             }
             withChannel(path, EXISTING, channel -> writeZeros(channel, area + reserved, area + wanted));
         } catch (NoSuchFileException e) {
